@@ -1,0 +1,37 @@
+/** Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
+export function editDistance(a: string, b: string): number {
+  let beforeLast: number[] = [];
+  let last = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const replace = (last[j - 1] as number) + (a[i - 1] === b[j - 1] ? 0 : 1);
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      const swap = swapped ? (beforeLast[j - 2] as number) + 1 : replace;
+      row.push(Math.min(replace, swap, (last[j] as number) + 1, (row[j - 1] as number) + 1));
+    }
+    [beforeLast, last] = [last, row];
+  }
+  return last[b.length] as number;
+}
+
+const LONGEST_NAME = 200;
+
+/** The candidate that `name` is most likely a misspelling of, if any is near enough. */
+export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
+  let best: string | undefined;
+  let limit = Math.max(2, Math.floor(name.length / 2));
+  for (const candidate of candidates) {
+    if (candidate === name || Math.abs(candidate.length - name.length) > limit) continue;
+    const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
+    if (distance <= limit) [best, limit] = [candidate, distance - 1];
+  }
+  return best;
+}
+
+/** `; did you mean "max_speed"?`, or nothing. */
+export function didYouMean(name: string, candidates: Iterable<string>): string {
+  const nearest = nearestName(name, candidates);
+  return nearest === undefined ? "" : `; did you mean "${nearest}"?`;
+}
