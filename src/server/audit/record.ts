@@ -1,0 +1,54 @@
+import type { Context } from "../context.ts";
+import { signal } from "../store/transaction.ts";
+
+export interface Actor {
+  readonly type: "user" | "api_key" | "device" | "system";
+  readonly id: string;
+  readonly name: string;
+}
+
+export const SYSTEM: Actor = { type: "system", id: "system", name: "miru" };
+
+/** Who makes a write, and why. Every function that writes takes one. */
+export interface Cause {
+  readonly actor: Actor;
+  readonly message: string;
+}
+
+/** A config value (with its `config_type`) or a field of a resource. The sides are value text; `null` is absent. */
+export interface AuditChange {
+  readonly config_type?: string;
+  readonly slot?: string;
+  readonly path: string;
+  readonly before: string | null;
+  readonly after: string | null;
+}
+
+export interface AuditEntry {
+  /** `resource.verb`, in the past tense: `device.renamed`. */
+  readonly action: string;
+  readonly subjectId: string;
+  readonly deviceId?: string;
+  readonly changes?: readonly AuditChange[];
+}
+
+export function recordAudit(ctx: Context, { actor, message }: Cause, entry: AuditEntry): void {
+  if (!ctx.db.inTransaction) throw new Error(`${entry.action} must be recorded in the transaction of its write`);
+  ctx.db
+    .query(
+      `INSERT INTO audit (created_at, actor_type, actor_id, actor_name, action, subject_id, device_id, message, changes)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    )
+    .run(
+      ctx.now().toISOString(),
+      actor.type,
+      actor.id,
+      actor.name,
+      entry.action,
+      entry.subjectId,
+      entry.deviceId ?? null,
+      message,
+      entry.changes?.length ? JSON.stringify(entry.changes) : null,
+    );
+  signal(ctx, "audit");
+}

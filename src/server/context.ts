@@ -1,0 +1,48 @@
+import type { Database } from "bun:sqlite";
+import { EventEmitter } from "node:events";
+import { LRUCache } from "lru-cache";
+import type { Fleet } from "../fleet/model.ts";
+import type { Schema } from "../schema/schema.ts";
+
+/** Sent once the write that caused them is committed. They only wake their listeners: the state is in the database. */
+export interface Signals {
+  /** The device's agent has something new to fetch. */
+  target: [deviceId: string];
+  /** Anything about the device or its deployments changed. */
+  device: [deviceId: string];
+  /** The device's credentials stopped being valid. */
+  revoked: [deviceId: string];
+  /** The audit trail grew. */
+  audit: [];
+}
+
+export type Log = (level: "info" | "warn" | "error", message: string, fields?: Record<string, unknown>) => void;
+
+/** What every feature of one running server shares. */
+export interface Context {
+  readonly db: Database;
+  readonly now: () => Date;
+  readonly log: Log;
+  readonly signals: EventEmitter<Signals>;
+  /** Work that waits for the open transaction to commit. */
+  readonly afterCommit: (() => void)[];
+  /** Whole texts by hash. */
+  readonly contents: LRUCache<string, string>;
+  /** Compiled schemas by id. */
+  readonly schemas: LRUCache<string, Promise<Schema>>;
+  /** Loaded revisions by id. */
+  readonly fleets: LRUCache<string, Promise<Fleet>>;
+}
+
+export function createContext(db: Database, log: Log, now: () => Date = () => new Date()): Context {
+  return {
+    db,
+    now,
+    log,
+    signals: new EventEmitter<Signals>().setMaxListeners(0),
+    afterCommit: [],
+    contents: new LRUCache({ maxSize: 32_000_000, sizeCalculation: (text) => text.length + 100 }),
+    schemas: new LRUCache({ max: 100 }),
+    fleets: new LRUCache({ max: 8 }),
+  };
+}

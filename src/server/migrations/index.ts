@@ -1,0 +1,4 @@
+import core from "./001-core.ts";
+
+/** In order. A released migration never changes; a change to the format is a new one at the end. */
+export const MIGRATIONS: readonly string[] = [core];

@@ -1,0 +1,53 @@
+import { applyDelta, type Delta } from "../../document/delta.ts";
+import type { Context } from "../context.ts";
+
+export function hashOf(text: string): string {
+  return Bun.CryptoHasher.hash("sha256", text, "hex");
+}
+
+/** Stores a text whole and gives its hash. */
+export function putContent(ctx: Context, text: string): string {
+  const hash = hashOf(text);
+  // A text that was a delta becomes whole, so that deltas against it need no chain.
+  ctx.db
+    .query(
+      `INSERT INTO contents (hash, data) VALUES (?, ?)
+       ON CONFLICT (hash) DO UPDATE SET data = excluded.data, base_id = NULL WHERE base_id IS NOT NULL`,
+    )
+    .run(hash, text);
+  return hash;
+}
+
+/** Stores the text with this `hash` as its difference from one that `putContent` stored. */
+export function putDelta(ctx: Context, hash: string, baseHash: string, delta: Delta): void {
+  const base = ctx.db.query<{ id: number }, [string]>("SELECT id FROM contents WHERE hash = ?").get(baseHash);
+  if (!base) throw new Error(`content ${baseHash} is not stored`);
+  ctx.db
+    .query("INSERT INTO contents (hash, base_id, data) VALUES (?, ?, ?) ON CONFLICT DO NOTHING")
+    .run(hash, base.id, JSON.stringify(delta));
+}
+
+export interface StoredContent {
+  /** The hash of the whole text that `data` is a delta against; `null` where `data` is the text. */
+  readonly base: string | null;
+  readonly data: string;
+}
+
+export function storedContent(ctx: Context, hash: string): StoredContent {
+  const row = ctx.db
+    .query<StoredContent, [string]>(
+      "SELECT b.hash AS base, c.data FROM contents c LEFT JOIN contents b ON b.id = c.base_id WHERE c.hash = ?",
+    )
+    .get(hash);
+  if (!row) throw new Error(`content ${hash} is not stored`);
+  return row;
+}
+
+export function getContent(ctx: Context, hash: string): string {
+  const cached = ctx.contents.get(hash);
+  if (cached !== undefined) return cached;
+  const { base, data } = storedContent(ctx, hash);
+  if (base !== null) return applyDelta(getContent(ctx, base), JSON.parse(data) as Delta);
+  ctx.contents.set(hash, data);
+  return data;
+}
