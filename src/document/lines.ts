@@ -66,3 +66,9 @@ export function opensLine(text: string, at: number): boolean {
   const start = skipBlanksBack(text, at);
   return start === 0 || isBreak(text, start - 1);
 }
+
+/** Where the break before the line of `at` stands; 0 on the first line. */
+export function previousLineEnd(text: string, at: number): number {
+  const start = lineStart(text, at);
+  return Math.max(0, start - (start >= 2 && text.startsWith("\r\n", start - 2) ? 2 : 1));
+}

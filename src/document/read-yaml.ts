@@ -162,7 +162,7 @@ function readPair(reader: Reader, item: CST.CollectionItem, inFlow: boolean): vo
   const at = startOf(item) as number;
   const key = item.key as CST.FlowScalar | CST.BlockScalar | Collection | null | undefined;
   if (CST.isCollection(key)) {
-    return builder.fail("expected text as a key, found a map or list; put quotes around text with { or [", at);
+    reader.builder.fail("expected text as a key, found a map or list; put quotes around text with { or [", at);
   }
   const colon = find(item.sep, "map-value-ind");
   const opener = item.start.findLast((token) => isProperty(token) || token.type === "explicit-key-ind");
