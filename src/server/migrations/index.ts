@@ -1,4 +1,5 @@
 import core from "./001-core.ts";
+import plans from "./004-plans.ts";
 
 /** In order. A released migration never changes; a change to the format is a new one at the end. */
-export const MIGRATIONS: readonly string[] = [core];
+export const MIGRATIONS: readonly string[] = [core, plans];
