@@ -50,6 +50,8 @@ export interface Field {
   readonly types: ReadonlySet<FieldType> | undefined;
   /** Only a default that fits its own schema. */
   readonly default: Value | undefined;
+  /** Where the default is written, if that is known. */
+  readonly defaultAt?: { readonly file: string; readonly line: number } | undefined;
   /** The keys that the schema lists; `undefined` where it lists none and does not close the object. */
   readonly properties: readonly string[] | undefined;
   readonly required: ReadonlySet<string>;
@@ -64,7 +66,7 @@ export interface Field {
 export interface Violation {
   /** The offending value; for a missing or forbidden key, the path of that key. */
   readonly path: Path;
-  /** What was expected and what was found, without the path: `expected at most 5.0 (maximum), found 40.0`. */
+  /** What was expected and what was found, without the path: `expected at most the maximum 5.0, found 40.0`. */
   readonly message: string;
   /** Where the rule stands in the schema. */
   readonly file?: string;

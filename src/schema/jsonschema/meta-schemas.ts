@@ -1,0 +1,30 @@
+import applicator2019 from "ajv/dist/refs/json-schema-2019-09/meta/applicator.json";
+import content2019 from "ajv/dist/refs/json-schema-2019-09/meta/content.json";
+import core2019 from "ajv/dist/refs/json-schema-2019-09/meta/core.json";
+import format2019 from "ajv/dist/refs/json-schema-2019-09/meta/format.json";
+import metaData2019 from "ajv/dist/refs/json-schema-2019-09/meta/meta-data.json";
+import validation2019 from "ajv/dist/refs/json-schema-2019-09/meta/validation.json";
+import schema2019 from "ajv/dist/refs/json-schema-2019-09/schema.json";
+import applicator2020 from "ajv/dist/refs/json-schema-2020-12/meta/applicator.json";
+import content2020 from "ajv/dist/refs/json-schema-2020-12/meta/content.json";
+import core2020 from "ajv/dist/refs/json-schema-2020-12/meta/core.json";
+import format2020 from "ajv/dist/refs/json-schema-2020-12/meta/format-annotation.json";
+import metaData2020 from "ajv/dist/refs/json-schema-2020-12/meta/meta-data.json";
+import unevaluated2020 from "ajv/dist/refs/json-schema-2020-12/meta/unevaluated.json";
+import validation2020 from "ajv/dist/refs/json-schema-2020-12/meta/validation.json";
+import schema2020 from "ajv/dist/refs/json-schema-2020-12/schema.json";
+import schema06 from "ajv/dist/refs/json-schema-draft-06.json";
+import schema07 from "ajv/dist/refs/json-schema-draft-07.json";
+import schema04 from "ajv-draft-04/dist/refs/json-schema-draft-04.json";
+
+const withIds = [
+  ...[schema2020, applicator2020, content2020, core2020, format2020, metaData2020, unevaluated2020, validation2020],
+  ...[schema2019, applicator2019, content2019, core2019, format2019, metaData2019, validation2019],
+  ...[schema07, schema06],
+];
+
+/** The standard meta-schemas by their addresses. A schema may refer to them without bundling them. */
+export const META_SCHEMAS: ReadonlyMap<string, object> = new Map<string, object>([
+  ...withIds.map((schema) => [schema.$id.replace(/#$/, ""), schema] as const),
+  [schema04.id.replace(/#$/, ""), schema04],
+]);
