@@ -51,12 +51,12 @@ export function describeProblem({ file, line, devices, config_type, path, messag
   return [where, who, [config_type, path].filter(Boolean).join(" "), message].filter(Boolean).join(": ");
 }
 
-/** Makes one entry of problems that differ only in their devices. */
+/** Makes one entry of problems that differ only in their devices. It keeps the line of the first device. */
 export function foldProblems(problems: Iterable<Problem>): Problem[] {
   const folded = new Map<string, { problem: Problem; devices: Set<string> }>();
   for (const problem of problems) {
     const { severity, message, file, line, path, config_type } = problem;
-    const key = [severity, message, file, line, path, config_type].join("\0");
+    const key = [severity, message, file, problem.devices ? 0 : line, path, config_type].join("\0");
     const entry = folded.get(key) ?? { problem, devices: new Set<string>() };
     for (const device of problem.devices ?? []) entry.devices.add(device);
     folded.set(key, entry);

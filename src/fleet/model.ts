@@ -2,7 +2,7 @@ import type { Document, Splice } from "../document/document.ts";
 import type { Problem } from "../document/problem.ts";
 import type { Path, Value, ValueMap } from "../document/value.ts";
 import type { InstanceFormat, Schema, Slot, SourceFile } from "../schema/schema.ts";
-import type { Template } from "./reference.ts";
+import type { Template, TextTemplate } from "./reference.ts";
 
 /** A place in a parsed file, from which any value below it finds its line and spelling. */
 export interface Origin {
@@ -56,7 +56,7 @@ export interface Policy {
   readonly schema: Schema | undefined;
   readonly base: Base | undefined;
   /** The base of an opaque file. */
-  readonly text: { readonly template: Template; readonly origin: Origin } | undefined;
+  readonly text: { readonly template: TextTemplate; readonly origin: Origin } | undefined;
   readonly overrides: readonly Override[];
 }
 

@@ -1,0 +1,175 @@
+import { toPointer } from "../document/pointer.ts";
+import type { Problem } from "../document/problem.ts";
+import { childOf, isList, isMap, kindOf, type Path, removeAt, type Value, type ValueMap } from "../document/value.ts";
+import { blame, isBare, type Layer, traceLayer } from "./layer.ts";
+import { describeValue } from "./origin.ts";
+import type { Shape } from "./shape.ts";
+
+const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
+
+/** Lays layers over a value, lowest first, by rules 1 and 5 and the rules for numbers and bare words. */
+export class Merge {
+  /** Maps that this merge made, which later layers may change in place. */
+  #own = new Set<ValueMap>();
+  #path: string[] = [];
+  #layer!: Layer;
+
+  constructor(
+    public value: Value,
+    private readonly root: Shape,
+    private readonly report: (problem: Problem, layer: Layer) => void,
+  ) {}
+
+  add(layer: Layer): void {
+    this.#layer = layer;
+    if (layer.value !== undefined) this.value = this.#descend(this.value, this.root, layer.value);
+    for (const path of layer.unset) this.value = removeAt(this.value, path);
+  }
+
+  /** The value so far, which no later layer will change. */
+  snapshot(): Value {
+    this.#own.clear();
+    return this.value;
+  }
+
+  #tell(severity: Problem["severity"], message: string): void {
+    const path = [...this.#path];
+    const { by, place } = blame(this.#layer, path);
+    this.report({ severity, message: `${message} (set by ${by})`, path: toPointer(path), ...place }, this.#layer);
+  }
+
+  #ownMap(value: Value | undefined): Map<string, Value> {
+    if (isMap(value) && this.#own.has(value)) return value as Map<string, Value>;
+    const map = isMap(value) ? new Map(value) : new Map<string, Value>();
+    this.#own.add(map);
+    return map;
+  }
+
+  /** Follows a patch entry's path, which unlike an override may lead into a list. */
+  #descend(current: Value | undefined, shape: Shape, value: Value): Value {
+    const key = this.#layer.at[this.#path.length];
+    if (key === undefined) return this.#merge(current, shape, value);
+    const holder = current === undefined && isList(shape.default) ? shape.default : current;
+    const child = childOf(holder, key);
+    this.#path.push(key);
+    let result = holder as Value;
+    if (isList(holder) && child !== undefined) {
+      const last = this.#path.length === this.#layer.at.length && !isMap(value);
+      const item = last ? this.#settle(child, shape.child(key), value, holder.some(isFloat)) : undefined;
+      result = holder.with(Number(key), last ? (item as Value) : this.#descend(child, shape.child(key), value));
+    } else if (holder === undefined || holder === null || isMap(holder)) {
+      this.#checkKey(shape, key);
+      result = this.#ownMap(holder).set(key, this.#descend(child, shape.child(key), value));
+    } else this.#tell("error", `${describeValue(holder)} has no ${isList(holder) ? "item" : "key"} "${key}"`);
+    this.#path.pop();
+    return result;
+  }
+
+  #checkKey(shape: Shape, key: string): void {
+    const objection = shape.objection(key);
+    // Keys that a policy spells out were checked when it was loaded.
+    if (!objection || traceLayer(this.#layer, this.#path)?.literal) return;
+    const { severity, message } = objection();
+    this.#tell(severity, message);
+  }
+
+  #merge(current: Value | undefined, shape: Shape, incoming: Value): Value {
+    const replaced = current === undefined ? shape.default : current;
+    if (!isMap(incoming)) return this.#settle(replaced, shape, incoming, false);
+    this.#checkKind(replaced, shape, incoming);
+    const map = this.#ownMap(current);
+    for (const [key, item] of incoming) {
+      this.#path.push(key);
+      this.#checkKey(shape, key);
+      map.set(key, this.#merge(map.get(key), shape.child(key), item));
+      this.#path.pop();
+    }
+    return map;
+  }
+
+  /** `incoming` as it is written in place of `replaced`, with which it does not merge. */
+  #settle(replaced: Value | undefined, shape: Shape, incoming: Value, amongFloats: boolean): Value {
+    const settled = this.#convert(replaced, shape, incoming, amongFloats);
+    this.#checkKind(replaced, shape, settled);
+    return settled;
+  }
+
+  #convert(replaced: Value | undefined, shape: Shape, incoming: Value, amongFloats: boolean): Value {
+    switch (typeof incoming) {
+      case "number":
+        return shape.wantsInteger && Number.isInteger(incoming) ? BigInt(incoming) : incoming;
+      case "bigint": {
+        const float = amongFloats || isFloat(replaced) || (replaced === undefined && shape.types?.has("number"));
+        return float && !shape.wantsInteger ? this.#toFloat(incoming) : incoming;
+      }
+      case "string":
+        return incoming.length <= 3 ? this.#readWord(replaced, shape, incoming) : incoming;
+    }
+    if (isList(incoming)) {
+      const old = isList(replaced) ? replaced : [];
+      const floats = old.some(isFloat) || incoming.some(isFloat);
+      return incoming.map((item, i) => {
+        this.#path.push(String(i));
+        const converted = this.#convert(old[Math.min(i, old.length - 1)], shape.child(String(i)), item, floats);
+        this.#path.pop();
+        return converted;
+      });
+    }
+    if (!isMap(incoming)) return incoming;
+    const map = new Map<string, Value>();
+    for (const [key, item] of incoming) {
+      this.#path.push(key);
+      if (shape.objection(key)?.().severity === "error") this.#checkKey(shape, key);
+      map.set(key, this.#convert(childOf(replaced, key), shape.child(key), item, false));
+      this.#path.pop();
+    }
+    return map;
+  }
+
+  #toFloat(integer: bigint): Value {
+    const float = Number(integer);
+    if (!Number.isFinite(float) || BigInt(float) !== integer) {
+      this.#tell("error", `a float belongs here, and none holds ${integer} exactly; write the float that you mean`);
+    }
+    return float;
+  }
+
+  #readWord(replaced: Value | undefined, shape: Shape, word: string): Value {
+    const match = BARE_WORD.exec(word);
+    if (!match || !isBare(this.#layer, [...this.#path])) return word;
+    const meaning = match[1] !== undefined;
+    if (shape.wantsBoolean || (typeof replaced === "boolean" && shape.types?.has("boolean") !== false)) return meaning;
+    if (!shape.types && typeof replaced === "string" && BARE_WORD.test(replaced) && replaced !== word) {
+      this.#tell("warning", `${word} is written as the text "${word}"; write ${meaning} if you mean a boolean`);
+    }
+    return word;
+  }
+
+  #checkKind(replaced: Value | undefined, shape: Shape, settled: Value): void {
+    if (replaced === undefined || replaced === null) return;
+    const [before, after] = [kindOf(replaced), kindOf(settled)];
+    if (before === after || (after === "integer" && shape.wantsInteger)) return;
+    if (after === "null" && shape.types?.has("null")) return;
+    this.#tell(
+      "warning",
+      `changes kind from ${before} to ${after}: ${describeValue(replaced)} becomes ${describeValue(settled)}`,
+    );
+  }
+}
+
+function isFloat(value: Value | undefined): boolean {
+  return typeof value === "number";
+}
+
+/** Whether the layer sets or removes `path`, something above it or something below it. */
+export function touches(layer: Layer, path: Path): boolean {
+  const overlaps = (other: Path): boolean => other.every((key, i) => i >= path.length || key === path[i]);
+  if (layer.unset.some(overlaps)) return true;
+  if (layer.value === undefined || !overlaps(layer.at)) return false;
+  let value: Value | undefined = layer.value;
+  for (const key of path.slice(layer.at.length)) {
+    if (!isMap(value)) break;
+    value = value.get(key);
+  }
+  return value !== undefined;
+}

@@ -1,0 +1,81 @@
+import { didYouMean } from "../document/nearest.ts";
+import { listNames, type Problem } from "../document/problem.ts";
+import { childOf, isMap, type Path, type Value } from "../document/value.ts";
+import type { Field, FieldType } from "../schema/schema.ts";
+import type { Config, Policy } from "./model.ts";
+
+/** What the schemas and the base say at one path. Children are kept, since every device visits the same ones. */
+export class Shape {
+  /** The types that every schema allows; `undefined` where none says. */
+  readonly types: ReadonlySet<FieldType> | undefined;
+  readonly default: Value | undefined;
+  #children = new Map<string, Shape>();
+
+  /** `fields` has the policy schema's before the config schema's. */
+  constructor(
+    readonly fields: readonly Field[],
+    readonly base: Value | undefined,
+    inherited?: Value,
+  ) {
+    this.default = [...fields.map((field) => field.default), inherited].find((value) => value !== undefined);
+    const sets = fields.flatMap(({ types }) => (types ? [withIntegers(types)] : []));
+    this.types = sets.length > 0 ? sets.reduce((all, types) => all.intersection(types)) : undefined;
+  }
+
+  get wantsInteger(): boolean {
+    return this.types?.has("integer") === true && !this.types.has("number");
+  }
+
+  get wantsBoolean(): boolean {
+    return takesBoolean(this.types);
+  }
+
+  child(key: string): Shape {
+    let child = this.#children.get(key);
+    if (!child) {
+      const fields = this.fields.map((field) => field.child(key));
+      child = new Shape(fields, childOf(this.base, key), childOf(this.default, key));
+      // Keys made from references can differ for each device.
+      if (this.#children.size < MOST_KEPT_CHILDREN) this.#children.set(key, child);
+    }
+    return child;
+  }
+
+  /** What is wrong with an override or a patch naming `key` here, if anything. */
+  objection(key: string): (() => Pick<Problem, "severity" | "message">) | undefined {
+    for (const field of this.fields) {
+      const listed = field.properties;
+      if (!listed || field.declares(key)) continue;
+      return () => {
+        const hint = didYouMean(key, listed) || (listed.length > 0 ? `; it has ${listNames(listed, 8)}` : "");
+        return { severity: "error", message: `the schema has no field "${key}"${hint}` };
+      };
+    }
+    const base = this.base;
+    if (!isMap(base) || base.has(key) || this.fields.some((field) => field.declares(key))) return undefined;
+    return () => ({ severity: "warning", message: `the base has no key "${key}"${didYouMean(key, base.keys())}` });
+  }
+}
+
+const MOST_KEPT_CHILDREN = 5000;
+
+/** Whether a plain `yes` or `no` is a boolean under these types. */
+export function takesBoolean(types: ReadonlySet<FieldType> | undefined): boolean {
+  return types?.has("boolean") === true && !types.has("string");
+}
+
+function withIntegers(types: ReadonlySet<FieldType>): ReadonlySet<FieldType> {
+  return types.has("number") ? new Set([...types, "integer"]) : types;
+}
+
+export function shapeAt(root: Shape, path: Path): Shape {
+  return path.reduce((shape, key) => shape.child(key), root);
+}
+
+export function rootShape(config: Config, policy: Pick<Policy, "schema" | "base"> | undefined): Shape {
+  const schemas = policy?.schema ? [policy.schema, config.schema] : [config.schema];
+  return new Shape(
+    schemas.map((schema) => schema.root),
+    policy?.base?.document.value,
+  );
+}
