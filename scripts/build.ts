@@ -1,24 +1,80 @@
+import { renameSync } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
+import type { BunPlugin } from "bun";
+import { dependencies } from "../package.json";
+import type { PackedEngine } from "../src/schema/engine/packed.ts";
+import { type Arch, buildEngine, cached, ROOT, run } from "./build-engine.ts";
 
-export const ROOT: string = join(import.meta.dir, "..");
+export { ROOT };
+
+const BUN_PACKAGES = { x64: "@oven/bun-linux-x64", arm64: "@oven/bun-linux-aarch64" };
 
 export interface BuildOptions {
   readonly outfile: string;
+  /** By default, this machine's. */
+  readonly arch?: Arch;
+  /** Whether to fail without CUE and KCL. By default, where CI is set. */
+  readonly requireEngine?: boolean;
 }
 
 /** Compiles the one executable. Splitting keeps each mode's code unloaded until it runs. */
-export async function build({ outfile }: BuildOptions): Promise<void> {
+export async function build(options: BuildOptions): Promise<void> {
+  const { outfile, arch = process.arch as Arch, requireEngine = Boolean(process.env.CI) } = options;
+  const engine = await buildEngine(arch);
+  if (engine.lack) {
+    const missing = engine.helper ? "KCL" : "CUE and KCL";
+    if (requireEngine) throw new Error(`Cannot build ${missing}: ${engine.lack}`);
+    console.error(`Building without ${missing}: ${engine.lack}`);
+  }
+  const foreign = arch !== process.arch && {
+    target: `bun-linux-${arch}` as const,
+    executablePath: await fetchBun(arch),
+  };
   await Bun.build({
     entrypoints: [join(ROOT, "src/main.ts")],
-    compile: { outfile, autoloadDotenv: false, autoloadBunfig: false },
+    compile: { outfile, autoloadDotenv: false, autoloadBunfig: false, ...foreign },
     format: "esm",
     splitting: true,
     minify: true,
+    plugins: [embedEngine(engine)],
   });
 }
 
+/** Puts a module that names the embedded files in place of the one that builds them. */
+function embedEngine({ helper, kcl, lack }: PackedEngine): BunPlugin {
+  const files = Object.entries({ helper, kcl }).flatMap(([name, file]) => (file ? [{ name, ...file }] : []));
+  const imports = files.map(({ name, path }) => `import ${name} from ${JSON.stringify(path)} with { type: "file" };`);
+  const members = files.map(({ name, sha256 }) => `${name}: { path: ${name}, sha256: "${sha256}" },`);
+  const contents = `${imports.join("\n")}
+    export const findPackedEngine = async () => ({ ${members.join(" ")} lack: ${JSON.stringify(lack?.split(":")[0])} });`;
+  return {
+    name: "engine",
+    setup: (builder) =>
+      void builder.onLoad({ filter: /schema\/engine\/packed\.ts$/ }, () => ({ contents, loader: "js" })),
+  };
+}
+
+async function fetchBun(arch: Arch): Promise<string> {
+  const folder = await cached(`bun-${arch}-${dependencies.bun}`, async (result, scratch) => {
+    await run(["npm", "pack", `${BUN_PACKAGES[arch]}@${dependencies.bun}`], scratch);
+    const [archive = ""] = new Bun.Glob("*.tgz").scanSync(scratch);
+    await run(["tar", "-xzf", archive, "package/bin/bun"], scratch);
+    renameSync(join(scratch, "package/bin/bun"), join(result, "bun"));
+  });
+  return join(folder, "bun");
+}
+
 if (import.meta.main) {
-  const outfile = process.argv[2] ?? join(ROOT, "dist/miru");
-  await build({ outfile });
-  console.error(`Built ${outfile}`);
+  try {
+    const { values, positionals } = parseArgs({ allowPositionals: true, options: { arch: { type: "string" } } });
+    const { arch = process.arch } = values;
+    if (arch !== "x64" && arch !== "arm64") throw new Error(`expected --arch x64 or arm64, found ${arch}`);
+    const outfile = positionals[0] ?? join(ROOT, "dist/miru");
+    await build({ outfile, arch });
+    console.error(`Built ${outfile}`);
+  } catch (cause) {
+    console.error(cause instanceof AggregateError ? cause : (cause as Error).message);
+    process.exit(1);
+  }
 }

@@ -20,11 +20,10 @@ export function bundleCue(name: string, files: FileReader): SchemaSource {
   if (!isFile && files.list(root).length === 0) throw new InputError("no such file or folder", { file: root });
   const module = findModule(isFile ? posix.dirname(root) : root, files);
   const roots = isFile ? [root] : packageFiles(root, choosePackage(root, files), module, files);
-  const documents = gatherFiles(roots, files, ({ name, data }) => {
+  const documents = gatherFiles(roots, files, ({ data }) => {
     if (!module) return [];
     const imported = readPreamble(data).imports.flatMap((path) => importedFiles(path, module, files));
-    const needsModule = imported.length > 0 || posix.dirname(name) !== posix.dirname(roots[0] as string);
-    return needsModule || /@experiment\(/.test(data) ? [posix.join(module.folder, MODULE_FILE), ...imported] : [];
+    return [...imported, posix.join(module.folder, MODULE_FILE)];
   });
   return { language: "cue", documents };
 }

@@ -18,10 +18,15 @@ export function bundleKcl(name: string, files: FileReader): SchemaSource {
       files.list(root).length > 0 ? "expected a folder with .k files, found none" : "no such file or folder";
     throw new InputError(problem, { file: root });
   }
-  const needsOf = importResolver(folder, files);
-  const imported = new Set(all.flatMap((each) => needsOf({ name: each, data: files.read(each) ?? "" })));
+  const imported = importedAmong(all, files);
   const roots = all.toSorted((a, b) => Number(imported.has(a)) - Number(imported.has(b)));
-  return { language: "kcl", documents: gatherFiles(roots, files, needsOf) };
+  return { language: "kcl", documents: gatherFiles(roots, files, importResolver(folder, files)) };
+}
+
+/** The files of one folder that others there import. They are modules of their own, and not part of its package. */
+export function importedAmong(names: readonly string[], files: FileReader): Set<string> {
+  const needsOf = importResolver(posix.dirname(names[0] ?? ""), files);
+  return new Set(names.flatMap((name) => needsOf({ name, data: files.read(name) ?? "" })));
 }
 
 export function moduleName(manifest: string): string | undefined {

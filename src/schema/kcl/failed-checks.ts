@@ -1,0 +1,121 @@
+import { childOf, isList, isMap, type Path, sameValue, type Value, type ValueMap } from "../../document/value.ts";
+import type { SourceFile, Violation } from "../schema.ts";
+import { shorten, showValue } from "../show.ts";
+import { MARK } from "./instantiate.ts";
+import { type CheckModel, optionsOf, type SchemaModel, schemasIn, type Type } from "./model.ts";
+import { type Node, namesIn, spansIn } from "./syntax.ts";
+
+/**
+ * KCL stops at the first check that fails, and does not say for which part of the value. A value that it has refused
+ * runs again through a copy of the program in which a check reports and goes on. The copy never gives the verdict.
+ */
+export interface Instrumented {
+  readonly documents: readonly SourceFile[];
+  /** Finds, in the value as the copy completed it, the instances that the reports are about. */
+  violationsOf(completed: Value, reports: readonly Value[]): Violation[];
+}
+
+export function instrumentChecks(root: SchemaModel, documents: readonly SourceFile[]): Instrumented {
+  const rootType: Type = { kind: "schema", schema: root };
+  const schemas = [...schemasIn(rootType)];
+  // KCL picks among the schemas of a union by their checks, so those must go on failing.
+  const deciding = new Set(schemas.flatMap(schemasInChoices).flatMap(({ checks }) => checks));
+  const checks = [...new Set(schemas.flatMap((schema) => schema.checks))].filter((check) => !deciding.has(check));
+  const conditions = new Map<CheckModel, string>();
+
+  const edited = documents.map(({ name, data }) => {
+    const own = checks.filter(({ file }) => file === name).toSorted((a, b) => a.line - b.line);
+    if (own.length === 0) return { name, data };
+    const spanOf = spansIn(data);
+    const source = (node: Node): string => data.slice(...spanOf(node));
+    let [text, copied] = ["import json as _miru_json\n", 0];
+    for (const check of own) {
+      const [start, end] = spanOf(check.test);
+      const state = visibleNames(check).map((each) => `"${each}" = $${each}`);
+      const report = `[${checks.indexOf(check)}, ${check.msg ? source(check.msg) : '""'}, {${state.join(", ")}}]`;
+      const printing = `print("\\n${MARK}!" + _miru_json.encode(${report}, ignore_private=True))`;
+      text += `${data.slice(copied, start)}((${source(check.test)}) or not ${printing})`;
+      copied = end;
+      const condition = source(check.test) + (check.if_cond ? ` if ${source(check.if_cond)}` : "");
+      conditions.set(check, shorten(condition.replaceAll(/\s*\\?\r?\n\s*/g, " ")));
+    }
+    return { name, data: text + data.slice(copied) };
+  });
+
+  const violationsOf: Instrumented["violationsOf"] = (completed, reports) => {
+    const byCheck = Map.groupBy(reports.filter(isList), ([number]) => checks[Number(number)]);
+    return [...instancesIn(rootType, completed, [])].flatMap(({ schema, instance, path }) =>
+      schema.checks.flatMap((check) => {
+        const isAbout = ([, , state]: readonly Value[]): boolean =>
+          visibleNames(check).every((name) => sameValue(childOf(state, name), instance.get(name)));
+        const report = byCheck.get(check)?.find(isAbout);
+        return report ? [violationOf(check, conditions.get(check) ?? "", report[1], instance, path)] : [];
+      }),
+    );
+  };
+  return { documents: edited, violationsOf };
+}
+
+function visibleNames({ scope }: CheckModel): string[] {
+  return [...new Set(scope.flatMap(({ attributes }) => [...attributes.keys()]))].filter((name) =>
+    /^[a-z]\w*$/i.test(name),
+  );
+}
+
+function schemasInChoices({ attributes, rest }: SchemaModel): SchemaModel[] {
+  const inType = (type: Type): SchemaModel[] => {
+    const containers = optionsOf(type).filter(({ kind }) => ["schema", "dict", "list", "any"].includes(kind));
+    if (containers.length > 1) return [...schemasIn(type)];
+    return containers.flatMap((each) => ("item" in each ? inType(each.item) : []));
+  };
+  return [...attributes.values().map(({ type }) => type), ...(rest ? [rest] : [])].flatMap(inType);
+}
+
+function* instancesIn(
+  type: Type,
+  value: Value,
+  path: Path,
+): Generator<{ schema: SchemaModel; instance: ValueMap; path: Path }> {
+  if (!isMap(value) && !isList(value)) return;
+  const option = optionsOf(type).find(({ kind }) =>
+    isList(value) ? kind === "list" : ["schema", "dict"].includes(kind),
+  );
+  const schema = option?.kind === "schema" ? option.schema : undefined;
+  for (const [key, child] of value.entries()) {
+    const inner =
+      option && "item" in option ? option.item : (schema?.attributes.get(String(key))?.type ?? schema?.rest);
+    if (inner) yield* instancesIn(inner, child, [...path, String(key)]);
+  }
+  if (schema && isMap(value)) yield { schema, instance: value, path };
+}
+
+/** A check of one attribute is about that attribute; any other is about the whole instance. */
+function violationOf(
+  check: CheckModel,
+  condition: string,
+  said: Value | undefined,
+  instance: ValueMap,
+  path: Path,
+): Violation {
+  const subjects = new Map<string, { names: Path; value: Value | undefined }>();
+  for (const dotted of namesIn(check.test)) {
+    const names = dotted.slice(0, 1);
+    if (!check.scope.some(({ attributes }) => attributes.has(names[0] as string)) || names[0]?.startsWith("_"))
+      continue;
+    let value = instance.get(names[0] as string);
+    for (const name of dotted.slice(1)) {
+      if (!isMap(value)) break;
+      names.push(name);
+      value = value.get(name);
+    }
+    subjects.set(names.join("."), { names, value });
+  }
+  const only = subjects.size === 1 ? [...subjects.values()][0] : undefined;
+  const show = (value: Value | undefined): string => (value === undefined ? "nothing" : showValue(value));
+  const found = only
+    ? show(only.value)
+    : [...subjects].map(([name, { value }]) => `${name} = ${show(value)}`).join(", ");
+  const rule = `expected ${condition}${found && `, found ${found}`}`;
+  const message = typeof said === "string" && said !== "" ? `${said}: ${rule}` : rule;
+  return { path: [...path, ...(only?.names ?? [])], message, file: check.file, line: check.line };
+}
