@@ -3,6 +3,8 @@ import { EventEmitter } from "node:events";
 import { LRUCache } from "lru-cache";
 import type { Fleet } from "../fleet/model.ts";
 import type { Schema } from "../schema/schema.ts";
+import type { Gateway } from "./agent-api/gateway.ts";
+import type { HeldPlan } from "./plans/held.ts";
 
 /** Sent once the write that caused them is committed. They only wake their listeners: the state is in the database. */
 export interface Signals {
@@ -12,6 +14,8 @@ export interface Signals {
   device: [deviceId: string];
   /** The device's credentials stopped being valid. */
   revoked: [deviceId: string];
+  /** A rollout has new work. */
+  rollout: [];
   /** The audit trail grew. */
   audit: [];
 }
@@ -32,6 +36,12 @@ export interface Context {
   readonly schemas: LRUCache<string, Promise<Schema>>;
   /** Loaded revisions by id. */
   readonly fleets: LRUCache<string, Promise<Fleet>>;
+  /** Plans that wait to be applied, by id. */
+  readonly plans: LRUCache<string, HeldPlan>;
+  /** When each rate limit's bucket is full again, in milliseconds since 1970. */
+  readonly buckets: LRUCache<string, number>;
+  /** Set once the server listens. */
+  gateway?: Gateway;
 }
 
 export function createContext(db: Database, log: Log, now: () => Date = () => new Date()): Context {
@@ -44,5 +54,7 @@ export function createContext(db: Database, log: Log, now: () => Date = () => ne
     contents: new LRUCache({ maxSize: 32_000_000, sizeCalculation: (text) => text.length + 100 }),
     schemas: new LRUCache({ max: 100 }),
     fleets: new LRUCache({ max: 8 }),
+    plans: new LRUCache({ max: 100, maxSize: 48_000_000, ttl: 3_600_000, ttlAutopurge: true }),
+    buckets: new LRUCache({ max: 50_000 }),
   };
 }

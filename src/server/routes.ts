@@ -1,9 +1,31 @@
 import type { Route } from "./api/route.ts";
+import { auditRoutes } from "./audit/routes.ts";
+import { configTypeRoutes } from "./config-types/routes.ts";
+import { gitCommitRoutes } from "./git-commits/routes.ts";
+import { groupRoutes } from "./groups/routes.ts";
+import { instanceRoutes } from "./instances/routes.ts";
+import { keyRoutes } from "./keys/routes.ts";
+import { releaseRoutes } from "./releases/routes.ts";
+import { schemaRoutes } from "./schemas/routes.ts";
+import { sessionRoutes } from "./sessions/routes.ts";
+import { userRoutes } from "./users/routes.ts";
+import { webhookRoutes } from "./webhooks/routes.ts";
 
 /** Every operation of /api/v1. */
 export const ROUTES: readonly Route[] = [
   // The Platform API
+  ...configTypeRoutes,
+  ...schemaRoutes,
+  ...releaseRoutes,
+  ...gitCommitRoutes,
+  ...instanceRoutes,
+  ...groupRoutes,
   // People, keys and the audit trail
+  ...userRoutes,
+  ...sessionRoutes,
+  ...keyRoutes,
+  ...auditRoutes,
+  ...webhookRoutes,
   // The fleet: revisions and plans
   // Rollouts and single devices
   // Activation and bundles

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { List } from "../../protocol/envelope.ts";
 import type { Context } from "../context.ts";
 
-const LARGEST_PAGE = 100;
+export const LARGEST_PAGE = 100;
 
 /** Spread into a list's query, beside an `expand` that offers `total_count`. */
 export const pageQuery = {
@@ -22,6 +22,17 @@ export type Condition = readonly [sql: string, ...params: SQLQueryBindings[]];
 
 export function anyOf(column: string, values: readonly string[] | undefined): Condition | undefined {
   return values?.length ? [`${column} IN (SELECT value FROM json_each(?))`, JSON.stringify(values)] : undefined;
+}
+
+/** `column` is the id of a row of `table` whose `field` is one of the values. */
+export function anyThrough(
+  column: string,
+  table: string,
+  field: string,
+  values: readonly string[] | undefined,
+): Condition | undefined {
+  const [sql, ...params] = anyOf(field, values) ?? [];
+  return sql === undefined ? undefined : [`${column} IN (SELECT id FROM ${table} WHERE ${sql})`, ...params];
 }
 
 export interface Selection {

@@ -5,6 +5,13 @@ import type { Context } from "../context.ts";
 /** `resource:action`, as in `deployments:deploy`. */
 export type Scope = `${string}:${string}`;
 
+export interface Caller {
+  readonly actor: Actor;
+  readonly scopes: readonly string[];
+  /** When its API key stops working. */
+  readonly expiresAt?: string | null;
+}
+
 type ParamNames<P extends string> = P extends `${string}{${infer Name}}${infer Rest}` ? Name | ParamNames<Rest> : never;
 
 export interface Call<P extends string, Q, B> {
@@ -14,6 +21,10 @@ export interface Call<P extends string, Q, B> {
   readonly query: Q;
   readonly body: B;
   readonly actor: Actor;
+  /** What the caller holds; nothing on a public route. */
+  readonly caller: Caller;
+  /** The network address that the request came from. */
+  readonly address: string;
   /** The actor, with the body's `message`, else the `Miru-Message` header. */
   readonly cause: Cause;
   /** Refuses with 403 unless the caller also has this scope. */

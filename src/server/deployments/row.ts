@@ -11,6 +11,9 @@ export interface DeploymentRow {
   readonly instance_ids: string;
   readonly revision_id: string | null;
   readonly inputs_hash: string | null;
+  readonly latest_revision_id: string | null;
+  readonly latest_inputs_hash: string | null;
+  readonly staged_version: number | null;
   readonly rollout_id: string | null;
   readonly overwrite_local_edits: 0 | 1;
   readonly author: string;

@@ -14,6 +14,7 @@ export interface DeviceRow extends StoredInputs {
   readonly sequence: number;
   readonly target_deployment_id: string | null;
   readonly current_deployment_id: string | null;
+  readonly rollout_number: number | null;
   readonly online: 0 | 1;
   readonly ahead_deployment_id: string | null;
   readonly agent_version: string | null;

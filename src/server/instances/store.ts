@@ -2,15 +2,19 @@ import type { InstanceFormat, Slot } from "../../schema/schema.ts";
 import type { Context } from "../context.ts";
 import { newId } from "../store/id.ts";
 
-/** The id of the instance with this content, which is already in `contents`; made if there is none. */
-export function ensureInstance(ctx: Context, schemaId: string, slotKey: string, hash: string): string {
-  const known = ctx.db
+export function findInstanceId(ctx: Context, schemaId: string, slotKey: string, hash: string): string | undefined {
+  return ctx.db
     .query<{ id: string }, [string, string, string]>(
       `SELECT id FROM config_instances
        WHERE substr(hash, 1, 12) = substr(?1, 1, 12) AND hash = ?1 AND config_schema_id = ?2 AND slot_key = ?3`,
     )
-    .get(hash, schemaId, slotKey);
-  if (known) return known.id;
+    .get(hash, schemaId, slotKey)?.id;
+}
+
+/** The id of the instance with this content, which is already in `contents`; made if there is none. */
+export function ensureInstance(ctx: Context, schemaId: string, slotKey: string, hash: string): string {
+  const known = findInstanceId(ctx, schemaId, slotKey, hash);
+  if (known) return known;
   const id = newId("cfg_inst");
   ctx.db
     .query("INSERT INTO config_instances (id, config_schema_id, slot_key, hash, created_at) VALUES (?, ?, ?, ?, ?)")

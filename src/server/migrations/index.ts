@@ -1,5 +1,6 @@
 import core from "./001-core.ts";
+import people from "./002-people.ts";
 import plans from "./004-plans.ts";
 
 /** In order. A released migration never changes; a change to the format is a new one at the end. */
-export const MIGRATIONS: readonly string[] = [core, plans];
+export const MIGRATIONS: readonly string[] = [core, people, plans];

@@ -4,6 +4,8 @@ import { MIGRATIONS } from "../migrations/index.ts";
 
 /** Opens the database and brings it to this version's format, whose number is SQLite's `user_version`. */
 export function openDatabase(file: string): Database {
+  // The default of 20 would prepare most statements again on every use.
+  Database.MAX_QUERY_CACHE_SIZE = 500;
   const db = new Database(file, { create: true, strict: true });
   const version = db.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
   if (version > MIGRATIONS.length) {

@@ -1,0 +1,43 @@
+import type { AuditEntry, AuditFilter } from "../../protocol/audit.ts";
+import type { Context } from "../context.ts";
+import { changeFilter } from "./change-filter.ts";
+import { getAuditEntry, searchAudit } from "./search.ts";
+
+const COLUMNS = "id time actor_type actor action subject_id device message config_type slot path before after";
+const NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/;
+
+/** A spreadsheet runs a cell that starts like a formula, even a quoted one, unless an apostrophe comes first. */
+function cell(text: string): string {
+  const isFormula = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) && !NUMBER.test(text);
+  return text === "" ? "" : `"${isFormula ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}
+
+function line(cells: readonly (string | null | undefined)[]): string {
+  return `${cells.map((text) => cell(text ?? "")).join(",")}\r\n`;
+}
+
+function linesOf(entry: AuditEntry, changes: AuditEntry["changes"]): string {
+  const { id, created_at, actor, action, subject_id, device_name, message } = entry;
+  const shared = [id, created_at, actor.type, actor.name, action, subject_id, device_name, message];
+  return (changes.length > 0 ? changes : [undefined])
+    .map((change) => line([...shared, change?.config_type, change?.slot, change?.path, change?.before, change?.after]))
+    .join("");
+}
+
+/** One row for each change, newest first. The byte-order mark tells Excel that it is UTF-8. */
+export function auditCsv(ctx: Context, filter: AuditFilter): ReadableStream<Uint8Array> {
+  const windows = searchAudit(ctx, filter);
+  const isWanted = changeFilter(filter) ?? (() => true);
+  return new ReadableStream({
+    start: (controller) => controller.enqueue(Buffer.from(`\uFEFF${COLUMNS.replaceAll(" ", ",")}\r\n`)),
+    async pull(controller) {
+      for (let next = await windows.next(); !next.done; next = await windows.next()) {
+        if (next.value.length === 0) continue;
+        const entries = next.value.map((id) => getAuditEntry(ctx, id));
+        const text = entries.map((entry) => linesOf(entry, entry.changes.filter(isWanted))).join("");
+        return controller.enqueue(Buffer.from(text));
+      }
+      controller.close();
+    },
+  });
+}
