@@ -104,6 +104,10 @@ export class Builder implements Tape {
     this.rows[this.row * ROW_SIZE + Field.head] = tag.end;
   }
 
+  hasProperties(): boolean {
+    return this.marks.has(this.row);
+  }
+
   /** Anchors the key that was just announced. */
   keyAnchor(name: string, isPlain: boolean): void {
     const spelling = this.keys[this.row] as string;

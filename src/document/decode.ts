@@ -43,6 +43,7 @@ function markedEncoding(bytes: Uint8Array): Encoding | undefined {
 
 /** Text in any script has some ASCII punctuation, and UTF-16 gives each such character a zero on the same side. */
 function unmarkedEncoding(bytes: Uint8Array): Encoding {
+  if (bytes.length > 1 && (bytes[0] === 0) !== (bytes[1] === 0)) return bytes[0] === 0 ? "utf-16be" : "utf-16le";
   const sample = Math.min(bytes.length, 4096);
   let little = 0;
   let big = 0;
@@ -51,7 +52,7 @@ function unmarkedEncoding(bytes: Uint8Array): Encoding {
     if (bytes[i] === 0 && bytes[i + 1] !== 0) big++;
   }
   const zeros = Math.max(little, big);
-  if (zeros * 20 <= sample || (zeros < 2 && sample > 2)) return "utf-8";
+  if (zeros * 20 <= sample || zeros < 2) return "utf-8";
   return little > big ? "utf-16le" : "utf-16be";
 }
 

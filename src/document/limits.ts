@@ -7,6 +7,9 @@ export const MAX_DEPTH = 100;
 export const MAX_ALIAS_VALUES = 2_000_000;
 export const MAX_ALIAS_CHARACTERS = 50_000_000;
 
+/** Keys, values, punctuation and gaps in a file with rare YAML, which takes far more memory to read. */
+export const MAX_RARE_YAML_TOKENS = 1_000_000;
+
 /** Converting an integer takes time that grows faster than its length. */
 export const MAX_INTEGER_DIGITS = 1000;
 

@@ -1,6 +1,8 @@
 import { Field, fieldOf, type Marks, Style, type Tape } from "./tape.ts";
 import { childOf, isList, isMap, type Value } from "./value.ts";
 
+const SMALL = 64;
+
 /** A row of the tape together with the value that it has at one path. Nodes are made as they are asked for. */
 export class Node {
   readonly tape: Tape;
@@ -71,8 +73,26 @@ export class Node {
   /** Where the child is written, through any alias or merge key. */
   child(key: string): Node | undefined {
     const { original, value } = this;
-    if (childOf(value, key) === undefined) return undefined;
+    const item = childOf(value, key);
+    if (item === undefined) return undefined;
+    if (this.isSmallAndSimple()) return new Node(this.tape, this.rowOf(key), item);
     return isMap(value) ? original.entriesByKey().get(key) : original.entries[Number(key)];
+  }
+
+  /** Such a node keeps none of its children, so asking for every line of a long file takes no memory. */
+  private isSmallAndSimple(): boolean {
+    if (this.next - this.row > SMALL) return false;
+    for (let row = this.row; row < this.next; row++) if (this.tape.marks.has(row)) return false;
+    return true;
+  }
+
+  private rowOf(key: string): number {
+    const position = isList(this.value) ? Number(key) : undefined;
+    let row = this.row + 1;
+    for (let i = 0; position === undefined ? this.tape.keys[row] !== key : i < position; i++) {
+      row = fieldOf(this.tape, row, Field.next);
+    }
+    return row;
   }
 
   private entriesByKey(): ReadonlyMap<string, Node> {

@@ -6,7 +6,8 @@ import { Node } from "./node.ts";
 import { InputError, type Problem } from "./problem.ts";
 import { readJson } from "./read-json.ts";
 import { BARE_WORDS } from "./read-scalar.ts";
-import { readYaml } from "./read-yaml.ts";
+import { checkAffordable, readYaml } from "./read-yaml.ts";
+import { readYamlQuickly } from "./read-yaml-quickly.ts";
 import { Style } from "./tape.ts";
 import { isList, isMap, type Path, type Value } from "./value.ts";
 
@@ -24,10 +25,23 @@ export function formatOfFile(name: string): DocumentFormat | undefined {
 export function parseDocument(source: string, { file, format = formatOfFile(file) ?? "yaml" }: ParseOptions): Document {
   if (source.length > MAX_FILE_BYTES) throw new InputError(TOO_LARGE, { file });
   const text = withoutByteOrderMark(source);
-  const builder = new Builder(text, file);
-  if (format === "yaml") readYaml(standardYaml(text), builder);
-  else readJson(text, builder, format === "jsonc");
+  const builder = read(text, file, format);
   return new ParsedDocument(file, format, text, builder, builder.value);
+}
+
+function read(text: string, file: string, format: DocumentFormat): Builder {
+  const builder = new Builder(text, file);
+  if (format !== "yaml") {
+    readJson(text, builder, format === "jsonc");
+    return builder;
+  }
+  const yaml = standardYaml(text);
+  const doubt = readYamlQuickly(yaml, builder);
+  if (doubt === undefined) return builder;
+  const anew = new Builder(text, file);
+  checkAffordable(yaml, anew, doubt);
+  readYaml(yaml, anew);
+  return anew;
 }
 
 /**

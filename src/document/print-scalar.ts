@@ -21,7 +21,7 @@ export function printJsonScalar(value: Scalar): string {
 /** What a YAML reader refuses, or takes for a line break, unless it is escaped. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/u;
 const EVERY_UNPRINTABLE = new RegExp(UNPRINTABLE, "gu");
-const RESERVED = /^(?:y|n|yes|no|on|off|true|false|null|nan|inf|infinity|~|=|<<)$/i;
+const RESERVED = /^(?:y|n|yes|no|on|off|true|false|null|\+?(?:nan|inf|infinity)|~|=|<<)$/i;
 const WORD = /^[A-Za-z_/][\w./-]*$/;
 const INDICATOR = /^[-?:,[\]{}#&*!|>'"%@`\s]|[\s:]$|:\s|\s#|^\.\.\./;
 const FLOW_INDICATOR = /[,[\]{}:?]/;

@@ -57,8 +57,8 @@ function dropUnfitTag(edit: Edit, node: Node, value: Value): void {
 
 function appendToFile(edit: Edit, lines: readonly string[]): void {
   const { text } = edit;
-  const marker = edit.habits.json ? -1 : text.search(/^\.\.\.(?!\S)/m);
-  const at = marker < 0 ? text.length : marker;
+  const markers = edit.habits.json ? [] : [...text.matchAll(/^(?:---|\.\.\.)(?!\S)/gm)];
+  const at = markers.find(([marker], i) => i > 0 || marker === "...")?.index ?? text.length;
   edit.splice(at, at, columnOf(text, at) > 0 ? edit.below(lines, 0) : edit.from(lines, 0) + edit.habits.eol);
 }
 
@@ -86,7 +86,8 @@ function placeInline(edit: Edit, node: Node, parent: Node | undefined, spaced: s
     edit.splice(node.head, node.head, spaced);
     edit.splice(lineEnd(text, node.head), lineEnd(text, node.end));
   } else {
-    edit.splice(node.start, inlineEnd(edit, node), spaced.slice(1));
+    const start = !parent && opensLine(text, node.start) ? lineStart(text, node.start) : node.start;
+    edit.splice(start, inlineEnd(edit, node), spaced.slice(1));
     dropBlockTextLines(edit, node);
   }
 }
@@ -94,7 +95,7 @@ function placeInline(edit: Edit, node: Node, parent: Node | undefined, spaced: s
 function placeBlock(edit: Edit, node: Node, parent: Node | undefined, tag: string, lines: readonly string[]): void {
   const { text } = edit;
   if (!parent && opensLine(text, node.start)) {
-    edit.splice(node.start, node.end, edit.from(lines, columnOf(text, node.start)));
+    edit.splice(lineStart(text, node.start), node.end, edit.from(lines, 0));
     return;
   }
   const isItem = parent?.style === Style.blockList;

@@ -133,7 +133,8 @@ function updateRestOfMap(edit: Edit, node: Node, map: ValueMap, done: number): R
     } else if (item === undefined) remove(edit, entry, removed);
     else update(edit, entry, node, item);
   }
-  const own = new Set(entries.filter((entry) => !entry.marks?.merges).map((entry) => entry.key));
+  const written = entries.filter((entry) => !entry.marks?.merges);
+  const own = written.length === entries.length ? (node.value as ValueMap) : new Set(written.map(({ key }) => key));
   const added: Addition[] = [];
   let hasNumberKeys: boolean | undefined;
   for (const [key, value] of map) {
