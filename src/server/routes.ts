@@ -6,6 +6,7 @@ import { groupRoutes } from "./groups/routes.ts";
 import { instanceRoutes } from "./instances/routes.ts";
 import { keyRoutes } from "./keys/routes.ts";
 import { releaseRoutes } from "./releases/routes.ts";
+import { rolloutRoutes } from "./rollouts/routes.ts";
 import { schemaRoutes } from "./schemas/routes.ts";
 import { sessionRoutes } from "./sessions/routes.ts";
 import { userRoutes } from "./users/routes.ts";
@@ -28,5 +29,6 @@ export const ROUTES: readonly Route[] = [
   ...webhookRoutes,
   // The fleet: revisions and plans
   // Rollouts and single devices
+  ...rolloutRoutes,
   // Activation and bundles
 ];

@@ -98,6 +98,8 @@ CREATE TABLE devices (
   sequence INTEGER NOT NULL DEFAULT 0,
   target_deployment_id TEXT,
   current_deployment_id TEXT,
+  -- The rollout that last moved it, and may take it back.
+  rollout_number INTEGER,
   online INTEGER NOT NULL DEFAULT 0,
   -- A deployment that the robot runs and this database does not know, as after a restore.
   ahead_deployment_id TEXT,
@@ -120,6 +122,11 @@ CREATE TABLE deployments (
   -- Both are null for a hand-made deployment. The inputs are tags, metadata and patch, in contents.
   revision_id TEXT REFERENCES revisions,
   inputs_hash TEXT,
+  -- Where the device's revision and inputs went while this was its target, with no change to its files.
+  latest_revision_id TEXT,
+  latest_inputs_hash TEXT,
+  -- The device's version when this was staged.
+  staged_version INTEGER,
   rollout_id TEXT,
   overwrite_local_edits INTEGER NOT NULL DEFAULT 0,
   author TEXT NOT NULL,
@@ -145,11 +152,11 @@ CREATE TABLE local_edits (
   kind TEXT NOT NULL,
   instance_id TEXT NOT NULL,
   hash TEXT,
-  content_hash TEXT,
   resolution TEXT,
   detected_at TEXT NOT NULL,
+  text TEXT,
   PRIMARY KEY (device_id, filepath)
-) STRICT, WITHOUT ROWID;
+) STRICT;
 
 CREATE TABLE audit (
   id INTEGER PRIMARY KEY,

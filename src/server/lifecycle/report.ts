@@ -1,0 +1,129 @@
+import type { Report, SyncRequest } from "../../protocol/agent.ts";
+import { type Cause, recordAudit, SYSTEM } from "../audit/record.ts";
+import type { Context } from "../context.ts";
+import { type DeploymentRow, findDeployment, getDeployment } from "../deployments/row.ts";
+import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { isBeingTakenBack, trackFallback, trackOutcome } from "../rollouts/track.ts";
+import { signal, transaction } from "../store/transaction.ts";
+import { auditChanges, inputChanges, patchChanges } from "./changes.ts";
+import { insertDeployment } from "./create.ts";
+import { isNews } from "./decide.ts";
+import { lastPosition, notePosition, samePosition, writePosition } from "./position.ts";
+import { applyEvent } from "./status.ts";
+import { setTarget, withdrawTarget } from "./target.ts";
+
+export function byDevice(device: DeviceRow, message = ""): Cause {
+  return { actor: { type: "device", id: device.id, name: device.name }, message };
+}
+
+/**
+ * Takes in what a robot says. Call it on every sync, with reports or without, and read the device's target afterwards:
+ * it also withdraws a deployment of a stopped rollout whose turn to be taken back has not come yet.
+ */
+export function applyReports(
+  ctx: Context,
+  { id }: DeviceRow,
+  reports: readonly Report[],
+  current: SyncRequest["current"],
+): void {
+  const before = getDevice(ctx, id);
+  const agrees = (current?.id ?? null) === (before.ahead_deployment_id ?? before.current_deployment_id);
+  if (reports.length === 0 && agrees && !isBeingTakenBack(ctx, before)) return;
+  transaction(ctx, () => {
+    for (const report of reports) applyReport(ctx, getDevice(ctx, id), report, current);
+    if (current) applyReport(ctx, getDevice(ctx, id), { deployment_id: current.id, state: "deployed" }, current);
+    const device = getDevice(ctx, id);
+    noteAhead(ctx, device, current);
+    if (isBeingTakenBack(ctx, device)) withdrawTarget(ctx, device);
+  });
+}
+
+function applyReport(ctx: Context, device: DeviceRow, report: Report, robotRuns: SyncRequest["current"]): void {
+  const deployment = findDeployment(ctx, report.deployment_id);
+  if (deployment?.device_id !== device.id) return;
+  const running = findDeployment(ctx, device.current_deployment_id);
+  if (!isNews(deployment, report.state, running?.sequence ?? 0, robotRuns?.id)) return;
+  applyEvent(ctx, deployment, report);
+  if (report.state === "deployed") passed(ctx, device, getDeployment(ctx, deployment.id), running);
+  else if (report.state === "failed") failed(ctx, device, getDeployment(ctx, deployment.id), running);
+  else if (report.state === "checking" && running) applyEvent(ctx, running, "covered");
+}
+
+function setCurrent(ctx: Context, device: DeviceRow, id: string | null): DeviceRow {
+  ctx.db.query("UPDATE devices SET current_deployment_id = ? WHERE id = ?").run(id, device.id);
+  return { ...device, current_deployment_id: id };
+}
+
+function passed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, running: DeploymentRow | undefined): void {
+  trackOutcome(ctx, before, deployment);
+  const device = setCurrent(ctx, before, deployment.id);
+  const staged = ctx.db
+    .query<DeploymentRow, [string]>("SELECT * FROM deployments WHERE device_id = ? AND activity_status = 'staged'")
+    .all(device.id);
+  for (const other of running ? [running, ...staged] : staged) applyEvent(ctx, other, "outrun");
+  recordAudit(ctx, byDevice(device), { action: "deployment.deployed", subjectId: deployment.id, deviceId: device.id });
+
+  // It was withdrawn, and the robot had it already.
+  if (running && device.target_deployment_id === running.id) sendAgain(ctx, device, running, deployment);
+  else if (device.target_deployment_id === null) {
+    writePosition(ctx, device.id, lastPosition(ctx, deployment));
+    setTarget(ctx, device, deployment);
+  }
+}
+
+/** A deployment is used once, so going back to its files takes a copy. */
+function sendAgain(ctx: Context, device: DeviceRow, wanted: DeploymentRow, unwanted: DeploymentRow): void {
+  const position = lastPosition(ctx, wanted);
+  const description = `Back to ${wanted.id}: ${unwanted.id} reached the robot before it was withdrawn`;
+  const copy = insertDeployment(ctx, { actor: SYSTEM, message: description }, device, {
+    deviceId: device.id,
+    releaseId: wanted.release_id,
+    instanceIds: JSON.parse(wanted.instance_ids),
+    description,
+    parentId: unwanted.id,
+    ...(wanted.revision_id !== null && { revisionId: position.revision_id ?? wanted.revision_id, inputs: position }),
+  });
+  if (wanted.revision_id === null) notePosition(ctx, copy.id, position);
+  setTarget(ctx, device, copy);
+}
+
+/** The device goes back to the revision and inputs of what the robot runs, so that no later change resends the values. */
+function failed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, ran: DeploymentRow | undefined): void {
+  const cause = byDevice(before, deployment.error_message ?? "");
+  recordAudit(ctx, cause, { action: "deployment.failed", subjectId: deployment.id, deviceId: before.id });
+  trackOutcome(ctx, before, deployment);
+  const running = ran?.id === deployment.id ? undefined : ran;
+  const device = setCurrent(ctx, before, running?.id ?? null);
+  if (running) applyEvent(ctx, running, "uncovered");
+  if (device.target_deployment_id !== deployment.id) return;
+  withdrawTarget(ctx, device);
+  if (!running) return;
+  const position = lastPosition(ctx, running);
+  trackFallback(ctx, device, running);
+  if (samePosition(device, position)) return;
+  writePosition(ctx, device.id, position);
+  recordAudit(
+    ctx,
+    { actor: SYSTEM, message: `${deployment.id} failed on the robot` },
+    {
+      action: "device.fell_back",
+      subjectId: device.id,
+      deviceId: device.id,
+      changes: auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]),
+    },
+  );
+}
+
+/** After a restore, a robot may run a deployment that this database never saw. Later ones must outnumber it. */
+function noteAhead(ctx: Context, device: DeviceRow, current: SyncRequest["current"]): void {
+  const ahead = current !== null && current.sequence >= device.sequence && !findDeployment(ctx, current.id);
+  const id = ahead ? current.id : null;
+  if (id === device.ahead_deployment_id) return;
+  ctx.db
+    .query("UPDATE devices SET ahead_deployment_id = ?, sequence = ?, version = version + 1 WHERE id = ?")
+    .run(id, ahead ? current.sequence : device.sequence, device.id);
+  signal(ctx, "device", device.id);
+  if (!ahead) return;
+  const cause = byDevice(device, `the robot runs ${id}, which this server does not know`);
+  recordAudit(ctx, cause, { action: "device.found_ahead", subjectId: device.id, deviceId: device.id });
+}
