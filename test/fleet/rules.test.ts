@@ -1,0 +1,222 @@
+import { describe, expect, test } from "bun:test";
+import { entry, oneOverride, refusal, render } from "./in-memory.ts";
+
+describe("numbers", () => {
+  test.each([
+    ["an integer in place of a float", "a: 1.0\n", "{ a: 2 }", "", "a: 2.0\n"],
+    ["an integer in place of an integer", "a: 1\n", "{ a: 2 }", "{ type: number }", "a: 2\n"],
+    ["a whole float under type: integer", "a: 1\n", "{ a: 2.0 }", "{ type: integer }", "a: 2\n"],
+    ["an integer over a float under type: integer", "a: 1.0\n", "{ a: 2 }", "{ type: integer }", "a: 2\n"],
+    ["an integer that replaces nothing under type: number", "", "{ a: 2 }", "{ type: number }", "a: 2.0\n"],
+    ["an integer that replaces an integer default", "", "{ a: 2 }", "{ type: number, default: 1 }", "a: 2\n"],
+    ["integers in a list with a float", "a: []\n", "{ a: [1, 0.5] }", "", "a: [1.0, 0.5]\n"],
+    ["a longer list in place of floats", "a: [0.5]\n", "{ a: [1, 2] }", "", "a: [1.0, 2.0]\n"],
+    ["rows in place of rows of floats", "a: [[0.5]]\n", "{ a: [[1], [2]] }", "", "a: [[1.0], [2.0]]\n"],
+    ["maps in a list", "a: [{ x: 0.5, id: 1 }]\n", "{ a: [{ x: 1, id: 2 }] }", "", "a: [{ x: 1.0, id: 2 }]\n"],
+    ["integers in place of integers", "a: [1, 2]\n", "{ a: [3, 4] }", "", "a: [3, 4]\n"],
+  ])("%s", async (_, base, values, field, text) => {
+    const schema = field ? `properties: { a: ${field} }` : undefined;
+    expect(await render(oneOverride({ base, values, schema }))).toMatchObject({ text, said: "" });
+  });
+
+  test("any other change of kind is a warning", async () => {
+    const { text, said } = await render(oneOverride({ base: "a: 1\nb: 1.5\n", values: "{ a: 2.5, b: fast }" }));
+    expect(text).toBe("a: 2.5\nb: fast\n");
+    expect(said).toContain("warning: policies/app.yaml:4: r1: app /a: changes kind from integer to float");
+    expect(said).toContain("/b: changes kind from float to string");
+  });
+
+  test("an integer that no float holds is not rounded", async () => {
+    const { valid, said } = await render(oneOverride({ base: "a: 1.0\n", values: "{ a: 9007199254740993 }" }));
+    expect([valid, said]).toEqual([false, expect.stringContaining("none holds 9007199254740993 exactly")]);
+  });
+
+  test("infinity is fine in YAML and an error in JSON", async () => {
+    expect((await render(oneOverride({ base: "a: 1.0\n", values: "{ a: .inf }" }))).text).toBe("a: .inf\n");
+    const { valid, said } = await render({
+      "policies/app.yaml": "base: { a: 1.0 }\noverrides: [{ values: { a: .inf } }]",
+    });
+    expect([valid, said]).toEqual([false, expect.stringMatching(/r1: app \/a: .*\.inf/)]);
+  });
+});
+
+describe("plain yes, no, on and off", () => {
+  test("are booleans in place of a boolean, and text elsewhere", async () => {
+    const { text } = await render(
+      oneOverride({ base: "a: false\nb: se\nc: false\n", values: '{ a: yes, b: no, c: "on" }' }),
+    );
+    expect(text).toBe('a: true\nb: "no"\nc: "on"\n');
+  });
+
+  test("in a base satisfy a boolean schema and keep their spelling", async () => {
+    const schema = "properties: { a: { type: boolean }, b: { type: boolean }, c: { default: 1 } }";
+    const { text, files } = await render(oneOverride({ schema, base: "a: yes\nb: off\n", values: "{ b: on }" }));
+    expect(text).toBe("a: yes\nb: true\nc: 1\n");
+    expect(files[0].value.get("a")).toBe(true);
+  });
+
+  test("follow the same rule through a reference", async () => {
+    const { text } = await render({
+      ...oneOverride({ base: "a: true\nb: se\n", values: '{ a: "${tags.site.x}", b: "${tags.site.x}" }' }),
+      "tags/site.yaml": "tags: { oslo: { x: no } }",
+      "devices.yaml": "devices: { r1: { tags: { site: oslo } } }",
+    });
+    expect(text).toBe('a: false\nb: "no"\n');
+  });
+
+  test("in place of one that nothing makes a boolean give a warning", async () => {
+    expect((await render(oneOverride({ base: "a: yes\n", values: "{ a: no }" }))).said).toContain("write false");
+  });
+});
+
+describe("defaults and unset", () => {
+  const schema = `properties:
+  a: { default: 1 }
+  arm: { properties: { id: { type: string }, reach: { type: number, default: 0.5 } }, required: [id] }`;
+
+  test("a parent that an override adds gets its defaults", async () => {
+    expect((await render(oneOverride({ schema, base: "# mine\n" }))).text).toBe("# mine\na: 1\n");
+    const { text } = await render(oneOverride({ schema, base: "a: 3\n", values: "{ arm: { id: x } }" }));
+    expect(text).toBe("a: 3\narm:\n  id: x\n  reach: 0.5\n");
+  });
+
+  test("unset takes the default with it, and null is a value", async () => {
+    const files = { schema, base: "a: 3\nb: 1\n" };
+    expect((await render(oneOverride({ ...files, more: "    unset: [/a]" }))).text).toBe("b: 1\n");
+    expect((await render(oneOverride({ ...files, values: "{ a: null }" }))).text).toBe("a: null\nb: 1\n");
+  });
+
+  test("pointers into a list mean the items as they were", async () => {
+    const { text } = await render(oneOverride({ base: "l: [a, b, c]\n", more: "    unset: [/l/0, /l/1]" }));
+    expect(text).toBe("l: [c]\n");
+  });
+
+  test("removing a required key names the override", async () => {
+    const { said } = await render(oneOverride({ schema: "required: [a]", base: "a: 1\n", more: "    unset: [/a]" }));
+    expect(said).toMatch(/error: policies\/app.yaml:\d: r1: app \/a: .*removed by the override "one"/);
+  });
+
+  test("a policy schema's defaults beat the config schema's, which still add newer fields", async () => {
+    const { text, said } = await render({
+      "schemas/app.yaml": "properties: { a: { type: integer, default: 1 }, newer: { type: integer, default: 7 } }",
+      "policies/app.yaml": "schema: { additionalProperties: false, properties: { a: { type: integer, default: 2 } } }",
+    });
+    expect([JSON.parse(text), said]).toEqual([{ a: 2, newer: 7 }, ""]);
+  });
+
+  test("a policy schema may be stricter than the config schema", async () => {
+    const { said } = await render({
+      "schemas/app.yaml": "properties: { a: { type: integer, maximum: 9 } }",
+      "policies/app.yaml": "schema: { properties: { a: { type: integer, maximum: 3 } } }\nbase: { a: 5 }",
+    });
+    expect(said).toMatch(/error: policies\/app.yaml:2: r1: app \/a: .*3, found 5 \(set by the base/);
+  });
+});
+
+describe("references", () => {
+  const fleet = (values, more = "") => ({
+    ...oneOverride({ base: "a: 1\n", values, more }),
+    "tags/arm.yaml": `metadata_schema:
+  properties: { reach: {}, spare: {}, "j1.max": {}, pose: { type: object } }
+tags: { "1.10": { reach: 2.0, "j1.max": 3, pose: { x: [1, 2] } } }`,
+    "devices.yaml": "devices: { r1: { tags: { arm: 1.10 }, metadata: { note: '${device.name}' } } }",
+  });
+  const a = async (value) => (await render(fleet(`{ a: ${value} }`))).files[0].value.get("a");
+
+  test("keep their type alone, and are text inside text", async () => {
+    expect(await a('"${tags.arm.reach}"')).toBe(2);
+    expect(await a('"${tags.arm.pose}"')).toEqual(new Map([["x", [1n, 2n]]]));
+    expect(await a('"${tags.arm.pose.x.1}"')).toBe(2n);
+    expect(await a('"${tags.arm.j1.max}"')).toBe(3n);
+    expect(await a('"${device.name}/${tags.arm}/${tags.arm.reach}"')).toBe("r1/1.10/2.0");
+    expect(await a('{ "${device.name}_frame": 1 }')).toEqual(new Map([["r1_frame", 1n]]));
+  });
+
+  test("leave all else as it is, metadata included", async () => {
+    expect(await a('"$${device.name} ${HOME} $(find x)"')).toBe("${device.name} ${HOME} $(find x)");
+    expect(await a('"${device.metadata.note}"')).toBe("${device.name}");
+    expect((await render(fleet('{ a: "${tag.arm.reach}" }'))).said).toContain("${tag.arm.reach} stays as it is");
+  });
+
+  test("to an absent optional field leave a map's value alone, and make no empty parent", async () => {
+    expect((await render(fleet('{ a: "${tags.arm.spare}", b: { c: "${tags.arm.spare}" } }'))).text).toBe("a: 1\n");
+  });
+
+  test.each(['["${tags.arm.spare}"]', '"x${tags.arm.spare}"', '"${device.metadata.nose}"', '"${tags.arm.pose.y}"'])(
+    "to an absent field in %s are an error for the device",
+    async (value) => {
+      const { valid, said } = await render(fleet(`{ a: ${value} }`));
+      expect([valid, said]).toEqual([false, expect.stringMatching(/error: policies\/app.yaml:4: r1: .* has no /)]);
+    },
+  );
+
+  test("to a tag type that the device lacks skip an override with no when", async () => {
+    const { text, skipped } = await render(fleet('{ a: 5, b: "${tags.arm}" }'), { tags: new Map() });
+    expect([text, skipped]).toEqual(["a: 1\n", [{ configType: "app", override: "one", tagType: "arm" }]]);
+  });
+
+  test("to unknown names are refused when the policy is loaded", async () => {
+    expect(await refusal(fleet('{ a: "${tags.amr}" }'))).toContain('no tag type "amr"; did you mean "arm"?');
+    expect(await refusal(fleet("{}", "    when: { arm: [1.1] }"))).toContain('app.yaml:5: there is no arm tag "1.1"');
+  });
+});
+
+describe("declared keys", () => {
+  test("a map that a reference brings is checked key by key", async () => {
+    const { said } = await render({
+      ...oneOverride({
+        schema: "properties: { a: { properties: { speed: {} } } }",
+        values: '{ a: "${device.metadata.m}" }',
+      }),
+      "devices.yaml": "devices:\n  r1:\n    metadata:\n      m: { sped: 1 }",
+    });
+    expect(said).toContain(
+      'error: devices.yaml:4: r1: app /a/sped: the schema has no field "sped"; did you mean "speed"?',
+    );
+  });
+
+  test("keys that the schema explicitly allows pass", async () => {
+    const schema = "properties: { a: {} }\npatternProperties: { '^x-': {} }";
+    expect(await render(oneOverride({ schema, base: "a: 1\n", values: "{ x-b: 1 }" }))).toMatchObject({ said: "" });
+    expect(await refusal(oneOverride({ schema, values: "{ b: 1 }" }))).toContain('no field "b"');
+  });
+
+  test("with no schema, a key that the base lacks is one warning with the nearest name", async () => {
+    const { said, valid } = await render(
+      oneOverride({ base: "speed: 1\n", values: "{ sped: { x: 1 } }", more: "    unset: [/spede]" }),
+    );
+    expect(valid).toBe(true);
+    expect(said.split("\n")).toEqual([
+      expect.stringContaining('/sped: the base has no key "sped"; did you mean "speed"?'),
+      expect.stringContaining('/spede: the base has no key "spede"; did you mean "speed"?'),
+    ]);
+  });
+});
+
+describe("a patch", () => {
+  const files = oneOverride({
+    schema: "properties: { a: { maximum: 5 }, l: {} }",
+    base: "a: 1.0\nl: [0.5, 1.5]\n",
+    values: "{ a: 2 }",
+  });
+
+  test("beats every override, reaches into lists, and holds no references", async () => {
+    expect((await render(files, { patch: [entry(["a"], 3n), entry(["l", "1"], 2n)] })).text).toBe(
+      "a: 3.0\nl: [0.5, 2.0]\n",
+    );
+    expect((await render(files, { patch: [entry(["a"], undefined), entry(["l"], "${device.name}")] })).text).toBe(
+      "l: ${device.name}\n",
+    );
+  });
+
+  test.each([
+    ["a refused value", entry(["a"], 9n)],
+    ["an undeclared key", entry(["b"], 1n)],
+    ["a missing list item", entry(["l", "2"], 1n)],
+    ["a key of a number", entry(["a", "x"], 1n)],
+    ["a file that is gone", { ...entry(["a"], 1n), configType: "gone" }],
+  ])("with %s is stale", async (_, stale) => {
+    const rendered = await render(files, { patch: [entry(["l", "0"], 1n), stale] });
+    expect(rendered).toMatchObject({ valid: false, files: [], stalePatches: [stale] });
+  });
+});
