@@ -11,9 +11,18 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown 
   validate: () => import("./validate.ts"),
   // Against a server: the fleet
   // Against a server: devices
+  "device token": () => import("./device-token.ts"),
+  "device revoke": () => import("./device-revoke.ts"),
+  "bundle create": () => import("./bundle-create.ts"),
+  "bundle ack": () => import("./bundle-ack.ts"),
   // Against a server: schemas, people and the audit trail
   // The server
+  server: () => import("./server.ts"),
   // The agent
+  "agent activate": () => import("./agent-activate.ts"),
+  agent: () => import("./agent.ts"),
+  "agent status": () => import("./agent-status.ts"),
+  "agent import": () => import("./agent-import.ts"),
 };
 
 export async function loadCommand(name: string): Promise<Command<ArgsDef> | undefined> {

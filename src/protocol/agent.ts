@@ -88,6 +88,8 @@ export interface SyncRequest {
   readonly reports?: readonly Report[];
   /** All of them; absent where nothing changed since the last acknowledged list. */
   readonly local_edits?: readonly LocalEdit[];
+  /** Given while the agent has no MQTT session: about when it will sync again, which keeps it online. */
+  readonly poll_seconds?: number;
 }
 
 /**
@@ -126,3 +128,11 @@ export interface BundleEntry {
   readonly target: TargetDeployment;
   readonly resolutions?: readonly Resolution[];
 }
+
+/** A bundle's signed payload, once unzipped. Its files name their contents by hash, and a delta's base is whole. */
+export interface BundlePayload {
+  readonly entries: readonly (BundleEntry & { readonly device_name: string })[];
+  readonly contents: Readonly<Record<string, Content>>;
+}
+
+export const MAX_BUNDLE_BYTES: number = 128 * 1024 * 1024;

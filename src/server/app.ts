@@ -1,0 +1,49 @@
+import { Hono } from "hono";
+import { createAgentApi } from "./agent-api/app.ts";
+import { gatewayOf } from "./agent-api/gateway.ts";
+import type { Sessions } from "./agent-api/sessions.ts";
+import { createApi } from "./api/app.ts";
+import { ApiError, notFound } from "./api/error.ts";
+import { errorResponse } from "./api/error-response.ts";
+import type { Context } from "./context.ts";
+import type { Connection } from "./listen.ts";
+
+export type App = Hono<{ Bindings: Connection }>;
+
+const PEM = { "Content-Type": "application/x-pem-file" };
+
+/** Everything that the server answers over HTTP. */
+export function createApp(ctx: Context, sessions: Sessions): App {
+  const app: App = new Hono();
+  app.onError((cause) => errorResponse(ctx, cause));
+  app.notFound((c) => errorResponse(ctx, notFound("page", c.req.path)));
+
+  app.get("/healthz", (c) => {
+    gatewayOf(ctx);
+    ctx.db.query("SELECT 1 FROM settings LIMIT 1").get();
+    return c.json({ status: "ok" });
+  });
+  app.get("/ca.pem", (c) => c.body(gatewayOf(ctx).authority.cert, 200, PEM));
+  app.get("/proxy-ca.pem", (c) => {
+    const ca = gatewayOf(ctx).addresses[0].proxy?.ca;
+    if (!ca) throw new ApiError(404, "not_found", "this server has no reverse proxy with a CA of its own");
+    return c.body(ca, 200, PEM);
+  });
+
+  app.route("/agent/v1", createAgentApi(ctx, sessions));
+
+  app.use("/api/*", async (c, next) => {
+    // A plan for a large fleet is silent for longer than an idle connection may be.
+    c.env.server.timeout(c.req.raw, 0);
+    const started = performance.now();
+    await next();
+    c.env.server.timeout(c.req.raw, 30);
+    if (c.req.method === "GET" && c.res.status < 400) return;
+    // The route's pattern rather than its path, which may hold an invitation's secret.
+    const { method, routePath } = c.req;
+    const ms = Math.round(performance.now() - started);
+    ctx.log("info", "request", { method, route: routePath, status: c.res.status, ms, address: c.env.address });
+  });
+  app.route("/api/v1", createApi(ctx));
+  return app;
+}
