@@ -12,6 +12,8 @@ const CHECKS: readonly Check[] = [
   { name: "Biome", run: "biome ci --error-on-warnings ." },
   { name: "tsc", run: "tsc" },
   { name: "direction of imports", run: "bun scripts/check-imports.ts" },
+  { name: "gofmt", run: "! gofmt -l src/schema/engine/helper | grep .", needs: "gofmt" },
+  { name: "go vet", run: "CGO_ENABLED=0 go -C src/schema/engine/helper vet -trimpath ./...", needs: "go" },
   { name: "shellcheck", run: "shellcheck .ci/run", needs: "shellcheck" },
 ];
 

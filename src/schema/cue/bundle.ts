@@ -90,12 +90,7 @@ function packageFiles(
 function importedFiles(importPath: string, module: Module, files: FileReader): string[] {
   const [versioned = "", qualifier] = importPath.split(":");
   const path = versioned.replace(/@v\d+$/, "");
-  if (path.split("/").includes("..")) return [];
-  const name = qualifier ?? posix.basename(path);
-  if (module.path && `${path}/`.startsWith(`${module.path}/`)) {
-    return packageFiles(tidyName(posix.join(module.folder, path.slice(module.path.length))), name, module, files);
-  }
-  return ["pkg", "gen", "usr"].flatMap((vendored) =>
-    packageFiles(posix.join(module.folder, "cue.mod", vendored, path), name, undefined, files),
-  );
+  if (path.split("/").includes("..") || !`${path}/`.startsWith(`${module.path}/`)) return [];
+  const folder = tidyName(posix.join(module.folder, path.slice(module.path.length)));
+  return packageFiles(folder, qualifier ?? posix.basename(path), module, files);
 }

@@ -30,7 +30,10 @@ export async function compileCue(source: SchemaSource, engine: Engine = engineFo
     for (const batch of batchesOf(values)) {
       for (const { value, violations = [] } of (await ask("check", batch)).checked ?? []) {
         const input = values[results.length] as Value;
-        results.push({ value: value ? shareWith(input, parseValue(value)) : input, violations: violations.map(named) });
+        results.push({
+          value: value ? shareWith(input, parseValue(value)) : input,
+          violations: violations.map((each) => ({ line: 1, ...named(each) })),
+        });
       }
     }
     return results;
@@ -43,7 +46,7 @@ export async function compileCue(source: SchemaSource, engine: Engine = engineFo
     warnings: [],
     root: fieldOfOutline(parseValue(outline)),
     fillDefaults: (value) => value,
-    check: (values) => checkEach("CUE", values, checkAll),
+    check: (values) => checkEach(engine, values, checkAll),
   };
 }
 

@@ -1,11 +1,14 @@
 import { isList, isMap, type Path, type Scalar, type Value } from "../../document/value.ts";
 import { printValue } from "../../document/value-text.ts";
 import type { Checked, Violation } from "../schema.ts";
-import type { EngineLanguage } from "./engine.ts";
+import type { Engine, EngineLanguage } from "./engine.ts";
 
-/** Checks the values that `language` can hold, each once, and refuses the others without troubling the engine. */
+/** Fewer values are not worth starting another helper. */
+const LEAST_SHARE = 40;
+
+/** Shares out the values that the language can hold, each once, and refuses the others without the engine. */
 export async function checkEach(
-  language: EngineLanguage,
+  { language, width }: Engine,
   values: readonly Value[],
   run: (values: readonly Value[]) => Promise<Checked[]>,
 ): Promise<Checked[]> {
@@ -17,7 +20,10 @@ export async function checkEach(
     if (violations.length > 0) results.set(value, { value, violations });
     else fit.push(value);
   }
-  for (const [i, checked] of (fit.length > 0 ? await run(fit) : []).entries()) results.set(fit[i] as Value, checked);
+  const size = Math.ceil(fit.length / Math.max(1, Math.min(width, Math.floor(fit.length / LEAST_SHARE))));
+  const shares: Promise<Checked[]>[] = [];
+  for (let start = 0; start < fit.length; start += size) shares.push(run(fit.slice(start, start + size)));
+  for (const [i, checked] of (await Promise.all(shares)).flat().entries()) results.set(fit[i] as Value, checked);
   return values.map((value) => results.get(value) as Checked);
 }
 

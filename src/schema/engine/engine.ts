@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { InputError } from "../../document/problem.ts";
 import { type Ending, type HelperProcess, startHelper } from "./helper-process.ts";
 import { findPackedEngine } from "./packed.ts";
@@ -10,18 +11,28 @@ export interface EngineSettings {
   /** Processor time for one step: compiling a schema, or checking a value. */
   readonly seconds: number;
   readonly megabytes: number;
+  /** How many helpers share one batch. There is one more, so that no schema holds up all others. */
+  readonly width: number;
   /** How long an unused helper stays. */
   readonly idleMs: number;
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
 export interface Engine {
-  /** Requests take turns. One that passes a limit is an InputError about `file`, and the next gets a new process. */
+  readonly language: EngineLanguage;
+  readonly width: number;
+  /** A request that passes a limit is an InputError about `file`, and the next gets a new process. */
   ask<Result>(request: object, file: string | undefined): Promise<Result>;
-  /** The one folder that the helper can read. */
+  /** The one folder that the helpers can read. */
   scratch(): Promise<string>;
-  pid(): number | undefined;
+  pids(): number[];
   stop(): void;
+}
+
+/** A place for one helper, which serves one request at a time. */
+interface Seat {
+  helper?: HelperProcess;
+  idle?: Timer;
 }
 
 const shared = new Map<EngineLanguage, Engine>();
@@ -39,15 +50,21 @@ export function settingsOf(env: EngineSettings["env"]): EngineSettings {
     if (Number.isInteger(value) && value >= least && value <= 1e6) return value;
     throw new InputError(`${name}: expected a whole number from ${least} to 1000000, found "${env[name]}"`);
   };
-  const seconds = numberAt("MIRU_ENGINE_SECONDS", 10, 1);
-  return { seconds, megabytes: numberAt("MIRU_ENGINE_MEGABYTES", 1024, 128), idleMs: 60_000, env };
+  return {
+    seconds: numberAt("MIRU_ENGINE_SECONDS", 10, 1),
+    megabytes: numberAt("MIRU_ENGINE_MEGABYTES", 1024, 128),
+    width: Math.min(availableParallelism(), 4),
+    idleMs: 60_000,
+    env,
+  };
 }
 
 export function createEngine(language: EngineLanguage, settings: EngineSettings): Engine {
+  const seats = Array.from({ length: settings.width + 1 }, (): Seat => ({}));
+  /** The last one used is taken first, so that the others fall idle. */
+  const free = [...seats];
+  const waiting: ((seat: Seat) => void)[] = [];
   let unpacking: Promise<Unpacked> | undefined;
-  let helper: HelperProcess | undefined;
-  let idle: Timer | undefined;
-  let turn: Promise<unknown> = Promise.resolve();
 
   /** Unpacks again after a failure, and after someone has cleared the cache. */
   const unpacked = (): Promise<Unpacked> => {
@@ -55,36 +72,44 @@ export function createEngine(language: EngineLanguage, settings: EngineSettings)
     unpacking = (async () => {
       const known = await previous;
       if (known && [known.scratch, ...known.paths].every(existsSync)) return known;
-      stop();
+      free.forEach(vacate);
       return unpackEngine(language, settings);
     })();
     return unpacking;
   };
-  const stop = (): void => {
-    helper?.stop();
-    helper = undefined;
-  };
-  const askNow = async <Result>(request: object, file: string | undefined): Promise<Result> => {
-    clearTimeout(idle);
-    if (!helper?.isRunning()) helper = startHelper(commandOf(await unpacked(), settings));
-    const reply = await helper.ask<Result>(request);
-    idle = setTimeout(stop, settings.idleMs).unref();
-    if ("cause" in reply || reply.spent) stop();
+  const askAt = async <Result>(seat: Seat, request: object, file: string | undefined): Promise<Result> => {
+    clearTimeout(seat.idle);
+    if (!seat.helper?.isRunning()) seat.helper = startHelper(commandOf(await unpacked(), settings));
+    const reply = await seat.helper.ask<Result>(request);
+    seat.idle = setTimeout(() => vacate(seat), settings.idleMs).unref();
+    if ("cause" in reply || reply.spent) vacate(seat);
     if ("cause" in reply) throw new InputError(describeEnding(language, reply, settings), { file });
     if (reply.error) throw new InputError(`the ${language} engine failed: ${reply.error}`, { file });
     return reply.result as Result;
   };
 
   return {
-    ask<Result>(request: object, file: string | undefined) {
-      const answer = turn.then(() => askNow<Result>(request, file));
-      turn = answer.catch(() => {});
-      return answer;
+    language,
+    width: settings.width,
+    async ask<Result>(request: object, file: string | undefined) {
+      const seat = free.pop() ?? (await new Promise<Seat>((resolve) => waiting.push(resolve)));
+      try {
+        return await askAt<Result>(seat, request, file);
+      } finally {
+        const next = waiting.shift();
+        if (next) next(seat);
+        else free.push(seat);
+      }
     },
     scratch: async () => (await unpacked()).scratch,
-    pid: () => helper?.pid,
-    stop,
+    pids: () => seats.flatMap(({ helper }) => helper?.pid ?? []),
+    stop: () => seats.forEach(vacate),
   };
+}
+
+function vacate(seat: Seat): void {
+  seat.helper?.stop();
+  seat.helper = undefined;
 }
 
 async function unpackEngine(language: EngineLanguage, { env }: EngineSettings): Promise<Unpacked> {

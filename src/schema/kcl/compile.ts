@@ -1,4 +1,4 @@
-import { InputError } from "../../document/problem.ts";
+import { foldProblems, InputError } from "../../document/problem.ts";
 import type { Value } from "../../document/value.ts";
 import { parseValue } from "../../document/value-text.ts";
 import { type Attribute, readAttributes } from "../engine/annotations.ts";
@@ -30,7 +30,10 @@ export function compileKcl(source: SchemaSource, engine: Engine = engineFor("KCL
     const [misuse] = (await workspace.run(driver)).problems;
     if (misuse) {
       const advice = `give its arguments defaults, or name them: # @miru(schema="${name}(…)")`;
-      throw new InputError(`cannot make a ${name}: ${misuse.message}; ${advice}`, { file: root.file, line: root.line });
+      throw new InputError(`cannot make an instance of ${name}: ${misuse.message}; ${advice}`, {
+        file: root.file,
+        line: root.line,
+      });
     }
     const checkAll = createChecker(documents, root, driver, engine);
     return {
@@ -40,7 +43,7 @@ export function compileKcl(source: SchemaSource, engine: Engine = engineFor("KCL
       warnings: [],
       root: fieldOfOutline(outlineOf(root)),
       fillDefaults: (value) => value,
-      check: (values) => checkEach("KCL", values, checkAll),
+      check: (values) => checkEach(engine, values, checkAll),
     };
   });
 }
@@ -54,7 +57,7 @@ export function evaluateKcl({ documents }: SchemaSource, engine: Engine = engine
 
 async function runWhole(workspace: Workspace): Promise<string> {
   const { output, problems } = await workspace.run();
-  if (problems.length > 0) throw new InputError(problems);
+  if (problems.length > 0) throw new InputError(foldProblems(problems));
   return output;
 }
 

@@ -2,7 +2,7 @@ import { childOf, isList, isMap, type Path, sameValue, type Value, type ValueMap
 import type { SourceFile, Violation } from "../schema.ts";
 import { shorten, showValue } from "../show.ts";
 import { MARK } from "./instantiate.ts";
-import { type CheckModel, optionsOf, type SchemaModel, schemasIn, type Type } from "./model.ts";
+import { type CheckModel, optionsOf, type SchemaModel, schemaFor, schemasIn, type Type } from "./model.ts";
 import { type Node, namesIn, spansIn } from "./syntax.ts";
 
 /**
@@ -18,9 +18,7 @@ export interface Instrumented {
 export function instrumentChecks(root: SchemaModel, documents: readonly SourceFile[]): Instrumented {
   const rootType: Type = { kind: "schema", schema: root };
   const schemas = [...schemasIn(rootType)];
-  // KCL picks among the schemas of a union by their checks, so those must go on failing.
-  const deciding = new Set(schemas.flatMap(schemasInChoices).flatMap(({ checks }) => checks));
-  const checks = [...new Set(schemas.flatMap((schema) => schema.checks))].filter((check) => !deciding.has(check));
+  const checks = [...new Set(schemas.flatMap((schema) => schema.checks))];
   const conditions = new Map<CheckModel, string>();
 
   const edited = documents.map(({ name, data }) => {
@@ -62,24 +60,14 @@ function visibleNames({ scope }: CheckModel): string[] {
   );
 }
 
-function schemasInChoices({ attributes, rest }: SchemaModel): SchemaModel[] {
-  const inType = (type: Type): SchemaModel[] => {
-    const containers = optionsOf(type).filter(({ kind }) => ["schema", "dict", "list", "any"].includes(kind));
-    if (containers.length > 1) return [...schemasIn(type)];
-    return containers.flatMap((each) => ("item" in each ? inType(each.item) : []));
-  };
-  return [...attributes.values().map(({ type }) => type), ...(rest ? [rest] : [])].flatMap(inType);
-}
-
 function* instancesIn(
   type: Type,
   value: Value,
   path: Path,
 ): Generator<{ schema: SchemaModel; instance: ValueMap; path: Path }> {
   if (!isMap(value) && !isList(value)) return;
-  const option = optionsOf(type).find(({ kind }) =>
-    isList(value) ? kind === "list" : ["schema", "dict"].includes(kind),
-  );
+  const option =
+    schemaFor(type, value) ?? optionsOf(type).find(({ kind }) => kind === (isList(value) ? "list" : "dict"));
   const schema = option?.kind === "schema" ? option.schema : undefined;
   for (const [key, child] of value.entries()) {
     const inner =

@@ -3,7 +3,7 @@ import { isList, isMap, isNumber, type Path, type Value, type ValueMap } from ".
 import { printValue } from "../../document/value-text.ts";
 import type { Violation } from "../schema.ts";
 import { either, showValue } from "../show.ts";
-import { optionsOf, type SchemaModel, type Type } from "./model.ts";
+import { optionsOf, type SchemaModel, schemaFor, type Type } from "./model.ts";
 
 type Place = Pick<Violation, "file" | "line">;
 
@@ -13,7 +13,7 @@ type Place = Pick<Violation, "file" | "line">;
  */
 export function findMisfits(root: SchemaModel, value: Value, said: string): Violation[] {
   const inType = (type: Type, found: Value, path: Path, place: Place, hasDefaults: boolean): Violation[] => {
-    const options = optionsOf(type).filter((option) => isKindOf(option, found));
+    const options = optionsOf(schemaFor(type, found) ?? type).filter((option) => isKindOf(option, found));
     if (options.length === 0) {
       return [{ path, message: `expected ${describe(type)}, found ${showValue(found)}`, ...place }];
     }

@@ -1,4 +1,4 @@
-import type { Scalar } from "../../document/value.ts";
+import { isMap, type Scalar, type Value } from "../../document/value.ts";
 import {
   type CheckSyntax,
   type Identifier,
@@ -184,6 +184,13 @@ function literalType(literal: LiteralType): Type {
 
 export function optionsOf(type: Type): readonly Type[] {
   return type.kind === "union" ? type.options : [type];
+}
+
+/** Of the schemas in a union, KCL takes the first that has all of a map's keys, whatever their values. */
+export function schemaFor(type: Type, value: Value): Type | undefined {
+  const fits = ({ attributes, rest }: SchemaModel): boolean =>
+    isMap(value) && value.keys().every((key) => rest || attributes.has(key) || key.startsWith("_"));
+  return optionsOf(type).find((option) => option.kind === "schema" && fits(option.schema));
 }
 
 /** The schemas that a value of a type may hold, at any depth. */

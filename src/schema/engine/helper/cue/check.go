@@ -18,12 +18,17 @@ type checked struct {
 	Violations []problem `json:"violations,omitempty"`
 }
 
-// finish gives a value as JSON, or says why it is not a whole config. data is what went into it, if anything.
-func finish(value cue.Value, data ast.Expr) checked {
+// complete adds the data, if any, to a schema. It gives the result as JSON, or says why that is not a whole config.
+func complete(schema cue.Value, data ast.Expr) checked {
+	var given cue.Value
+	if data != nil {
+		given = schema.Context().BuildExpr(data)
+	}
+	value := schema.Unify(given)
 	if err := value.Validate(cue.Concrete(true)); err != nil {
 		return checked{Violations: violationsOf(value, withIncomplete(value, errors.Errors(err)), data)}
 	}
-	text, err := appendData(nil, value)
+	text, err := appendData(nil, value, given)
 	if bad, ok := err.(*unwritable); ok {
 		return checked{Violations: []problem{at(bad.value.Pos(), keysOf(bad.value.Path()), bad.reason)}}
 	}

@@ -97,25 +97,29 @@ type unwritable struct {
 func (u *unwritable) Error() string { return u.reason }
 
 // appendData writes JSON in which every float has a point or an exponent, which CUE's own JSON does not promise.
-func appendData(out []byte, value cue.Value) ([]byte, error) {
+// A map that is just as it was given is written empty, which is much cheaper: the client has it already.
+func appendData(out []byte, value, given cue.Value) ([]byte, error) {
 	if len(out) > maxOutput {
 		return nil, &unwritable{value, fmt.Sprintf("the config is larger than %d MB", maxOutput>>20)}
 	}
 	value, _ = value.Default()
 	switch value.Kind() {
 	case cue.StructKind:
+		if value.Equals(given) {
+			return append(out, "{}"...), nil
+		}
 		fields, err := value.Fields()
 		out = append(out, '{')
 		for comma := ""; err == nil && fields.Next(); comma = "," {
 			out = append(appendText(append(out, comma...), fields.Selector().Unquoted()), ':')
-			out, err = appendData(out, fields.Value())
+			out, err = appendData(out, fields.Value(), givenFor(fields, given))
 		}
 		return append(out, '}'), err
 	case cue.ListKind:
 		items, err := value.List()
 		out = append(out, '[')
 		for comma := ""; err == nil && items.Next(); comma = "," {
-			out, err = appendData(append(out, comma...), items.Value())
+			out, err = appendData(append(out, comma...), items.Value(), givenFor(&items, given))
 		}
 		return append(out, ']'), err
 	case cue.FloatKind:
@@ -129,6 +133,15 @@ func appendData(out []byte, value cue.Value) ([]byte, error) {
 		text, err := value.MarshalJSON()
 		return append(out, text...), err
 	}
+}
+
+func givenFor(child *cue.Iterator, parent cue.Value) cue.Value {
+	if parent.Exists() && child.Value().IncompleteKind()&(cue.StructKind|cue.ListKind) != 0 {
+		if given := parent.LookupPath(cue.MakePath(child.Selector())); given.Exists() {
+			return given
+		}
+	}
+	return cue.Value{}
 }
 
 func appendFloat(out []byte, value cue.Value) ([]byte, error) {

@@ -67,7 +67,7 @@ func (e *Engine) Handle(line []byte) (any, error) {
 		e.remember(key, schema)
 	}
 	if asked.Action == "evaluate" {
-		return result{Checked: []checked{finish(schema, nil)}}, nil
+		return result{Checked: []checked{complete(schema, nil)}}, nil
 	}
 	answers := make([]checked, len(asked.Values))
 	for i, text := range asked.Values {
@@ -76,7 +76,7 @@ func (e *Engine) Handle(line []byte) (any, error) {
 		if err != nil {
 			return nil, err
 		}
-		answers[i] = finish(schema.Unify(schema.Context().BuildExpr(data)), data)
+		answers[i] = complete(schema, data)
 	}
 	return result{Checked: answers}, nil
 }

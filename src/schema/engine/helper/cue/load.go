@@ -26,11 +26,10 @@ func loadFiles(files []file, edits []func(*ast.File)) (*build.Instance, error) {
 	}
 	var refused errors.Error
 	instance := load.Instances(rootFiles(files), &load.Config{
-		FS:                  memory,
-		Dir:                 path.Dir(files[0].Path),
-		Registry:            noRegistry{},
-		Env:                 []string{},
-		AcceptLegacyModules: true,
+		FS:       memory,
+		Dir:      path.Dir(files[0].Path),
+		Registry: noRegistry{},
+		Env:      []string{},
 		ParseFile: func(name string, source any, config parser.Config) (*ast.File, error) {
 			parsed, err := parser.ParseFile(name, source, config)
 			if err != nil {

@@ -3,6 +3,7 @@ package cue
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"cuelang.org/go/cue"
@@ -87,7 +88,12 @@ func (o *outliner) shape(value cue.Value, depth int) object {
 	if operator == cue.OrOp {
 		var choices []any
 		for _, operand := range operands {
-			choices = append(choices, o.value(operand, depth+1))
+			if !isCovered(operand, operands) {
+				choices = append(choices, o.value(operand, depth+1))
+			}
+		}
+		if len(choices) == 1 {
+			return choices[0].(object)
 		}
 		return object{"anyOf": choices}
 	}
@@ -124,6 +130,14 @@ func (o *outliner) shape(value cue.Value, depth int) object {
 		o.addRules(outline, value, depth)
 	}
 	return outline
+}
+
+// isCovered tells whether a choice, such as a default, is one scalar that a wider choice allows anyway.
+func isCovered(choice cue.Value, choices []cue.Value) bool {
+	return choice.IsConcrete() && choice.Kind()&(cue.StructKind|cue.ListKind) == 0 &&
+		slices.ContainsFunc(choices, func(other cue.Value) bool {
+			return !other.IsConcrete() && other.Unify(choice).Err() == nil
+		})
 }
 
 func (o *outliner) addRules(outline object, value cue.Value, depth int) {
@@ -222,7 +236,7 @@ func dataOf(value cue.Value) json.RawMessage {
 	if value.Validate(cue.Concrete(true)) != nil {
 		return nil
 	}
-	data, err := appendData(nil, value)
+	data, err := appendData(nil, value, cue.Value{})
 	if err != nil {
 		return nil
 	}

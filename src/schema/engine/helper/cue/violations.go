@@ -22,18 +22,21 @@ type complaint struct {
 
 // violationsOf makes one violation for each path, in the words that the other schema languages use.
 func violationsOf(value cue.Value, found []errors.Error, data ast.Expr) (violations []problem) {
-	complaints := groupByPath(found)
+	complaints := groupByPath(withoutEchoes(found), data)
 	for start := 0; start < len(complaints); {
 		first, end := complaints[start], start+1
 		for first.isChoice && end < len(complaints) && isBelow(complaints[end].path, first.path) {
 			end++
 		}
 		// Of a choice, only the branches that fail further down were of the right kind.
+		branches := slices.DeleteFunc(slices.Clone(complaints[start+1:end]), func(each *complaint) bool { return len(each.errors) == 0 })
+		// And one that wants another literal, as a default or a `kind` does, was not the branch that was meant.
+		if meant := slices.DeleteFunc(slices.Clone(branches), (*complaint).wantsLiteral); len(meant) > 0 {
+			branches = meant
+		}
 		var deeper []problem
-		for _, each := range complaints[start+1 : end] {
-			if len(each.errors) > 0 {
-				deeper = append(deeper, each.explain(value, data))
-			}
+		for _, each := range branches {
+			deeper = append(deeper, each.explain(value, data))
 		}
 		switch len(deeper) {
 		case 0:
@@ -53,12 +56,45 @@ func violationsOf(value cue.Value, found []errors.Error, data ast.Expr) (violati
 	return violations
 }
 
-func groupByPath(found []errors.Error) (complaints []*complaint) {
+// withoutEchoes drops what follows from another error: a computed field fails when a field that it uses does.
+func withoutEchoes(found []errors.Error) []errors.Error {
+	causes := slices.DeleteFunc(slices.Clone(found), func(err errors.Error) bool {
+		format, _ := err.Msg()
+		return slices.ContainsFunc(echoes, func(echo string) bool { return strings.HasPrefix(format, echo) })
+	})
+	if len(causes) == 0 {
+		return found
+	}
+	return causes
+}
+
+var echoes = []string{"invalid interpolation", "non-concrete value", "required field missing", "incomplete bool"}
+
+// placeOf mends the path of an error about an item of a list within a choice, which CUE gives as the list's.
+func placeOf(err errors.Error, data ast.Expr) []string {
+	path := pathOf(err)
+	format, arguments := err.Msg()
+	list, isList := dataAt(data, path).(*ast.ListLit)
+	if !isList || len(arguments) < 2 || !strings.HasPrefix(format, "conflicting values") && !strings.Contains(format, "out of bound") {
+		return path
+	}
+	if len(arguments) == 4 && (fmt.Sprint(arguments[2]) == "list" || fmt.Sprint(arguments[3]) == "list") {
+		return path
+	}
+	sides := []string{shorten(arguments[0]), shorten(arguments[1])}
+	if index := slices.IndexFunc(list.Elts, func(item ast.Expr) bool { return slices.Contains(sides, show(item)) }); index >= 0 {
+		return append(path, fmt.Sprint(index))
+	}
+	return path
+}
+
+func groupByPath(found []errors.Error, data ast.Expr) (complaints []*complaint) {
 	byPath := map[string]*complaint{}
 	for _, err := range found {
-		key := strings.Join(err.Path(), ".")
+		path := placeOf(err, data)
+		key := fmt.Sprintf("%q", path)
 		if byPath[key] == nil {
-			byPath[key] = &complaint{path: pathOf(err)}
+			byPath[key] = &complaint{path: path}
 			complaints = append(complaints, byPath[key])
 		}
 		if format, _ := err.Msg(); strings.Contains(format, "errors in empty disjunction") {
@@ -75,6 +111,14 @@ func isBelow(path, parent []string) bool {
 	return len(path) > len(parent) && slices.Equal(path[:len(parent)], parent)
 }
 
+func (c *complaint) wantsLiteral() bool {
+	return !slices.ContainsFunc(c.errors, func(err errors.Error) bool {
+		format, arguments := err.Msg()
+		return !strings.HasPrefix(format, "conflicting values") || len(arguments) < 2 ||
+			!isLiteral(shorten(arguments[0])) || !isLiteral(shorten(arguments[1]))
+	})
+}
+
 func (c *complaint) explain(root cue.Value, data ast.Expr) problem {
 	field, isAtPath := nearest(root, c.path)
 	position := field.Pos()
@@ -86,6 +130,8 @@ func (c *complaint) explain(root cue.Value, data ast.Expr) problem {
 		}
 		format, arguments := err.Msg()
 		switch {
+		case strings.HasPrefix(format, "invalid value") && len(arguments) >= 2 && fmt.Sprint(arguments[1]) == "matchN":
+			others = append(others, messageOf(err))
 		case strings.HasPrefix(format, "invalid value") && len(arguments) >= 2 && (strings.Contains(format, "out of bound") || strings.Contains(format, "does not satisfy")):
 			found, rules = shorten(arguments[0]), append(rules, shorten(arguments[1]))
 		case strings.HasPrefix(format, "conflicting values") && len(arguments) >= 2 && found != "nothing":
@@ -96,6 +142,8 @@ func (c *complaint) explain(root cue.Value, data ast.Expr) problem {
 			} else {
 				rules = append(rules, other)
 			}
+		case strings.HasPrefix(format, "incomplete value") && found != "nothing":
+			others = append(others, "incomplete: it fits more than one choice, or lacks a field of each")
 		case strings.HasPrefix(format, "incomplete value") && len(arguments) == 1:
 			rules = append(rules, shorten(arguments[0]))
 		case format == requiredMessage && isAtPath:
@@ -156,6 +204,9 @@ func show(data ast.Expr) string {
 
 func shorten(part any) string {
 	text := fmt.Sprint(part)
+	if text == "_" {
+		return "a value"
+	}
 	if strings.HasPrefix(text, "{") {
 		return "a map"
 	}
