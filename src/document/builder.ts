@@ -18,6 +18,7 @@ export const KIND_OF_TAG: ReadonlyMap<string, Kind> = new Map([
   ["!!seq", "list"],
 ]);
 
+const MISPLACED_NO_BREAK_SPACE = /(?:^-?|:)\u00a0|\u00a0(?:#|$)/;
 const MOST_WARNINGS = 100;
 const MOST_SHARED_KEYS = 4096;
 
@@ -138,6 +139,9 @@ export class Builder implements Tape {
     else if (style === Style.plain) {
       value = this.readPlain(text, start);
       if (value === text && text.length <= 3 && BARE_WORDS.has(text)) this.hasBareWords = true;
+      if (value === text && text.includes("\u00a0") && MISPLACED_NO_BREAK_SPACE.test(text)) {
+        this.warn("a no-break space (U+00A0) makes this value text; write an ordinary space, or quotes", start);
+      }
       const older = text.length <= MAX_INTEGER_DIGITS ? olderReading(text, value) : undefined;
       if (older) this.warnOfNumber(text, value, older, start);
     }
@@ -280,17 +284,18 @@ export class Builder implements Tape {
   }
 
   private warnOfNumber(text: string, value: Scalar, older: string, at: number): void {
-    if (this.warnings.length > MOST_WARNINGS) return;
-    const place = { file: this.file, line: this.lineAt(at) };
-    if (this.warnings.length === MOST_WARNINGS) {
-      this.warnings.push(warning("from here on, more numbers read differently in YAML 1.1", place));
-      return;
-    }
     const [read, advice] =
       typeof value === "string"
         ? ["text", `write "${text}" for text, or the number in plain digits`]
         : [`the number ${printJsonScalar(value)}`, `write ${printJsonScalar(value)}, or "${text}" for text`];
-    const message = `${text} is read as ${read}, but YAML 1.1 reads it as ${older}; ${advice}`;
-    this.warnings.push(warning(message, { ...place, path: toPointer(this.pathOf(this.frames)) }));
+    this.warn(`${text} is read as ${read}, but YAML 1.1 reads it as ${older}; ${advice}`, at);
+  }
+
+  private warn(message: string, at: number): void {
+    const { length } = this.warnings;
+    if (length > MOST_WARNINGS) return;
+    const place = { file: this.file, line: this.lineAt(at) };
+    if (length === MOST_WARNINGS) this.warnings.push(warning("further warnings about this file are left out", place));
+    else this.warnings.push(warning(message, { ...place, path: toPointer(this.pathOf(this.frames)) }));
   }
 }

@@ -6,10 +6,11 @@ import { Node } from "./node.ts";
 import { InputError, type Problem } from "./problem.ts";
 import { readJson } from "./read-json.ts";
 import { BARE_WORDS } from "./read-scalar.ts";
-import { checkAffordable, readYaml } from "./read-yaml.ts";
+import { readYaml } from "./read-yaml.ts";
 import { readYamlQuickly } from "./read-yaml-quickly.ts";
 import { Style } from "./tape.ts";
 import { isList, isMap, type Path, type Value } from "./value.ts";
+import { checkAffordable } from "./yaml-syntax.ts";
 
 export interface ParseOptions {
   readonly file: string;

@@ -1,8 +1,8 @@
-import { Composer, CST, Lexer, Parser, type YAMLError } from "yaml";
+import { CST } from "yaml";
 import type { Builder } from "./builder.ts";
-import { MAX_DEPTH, MAX_RARE_YAML_TOKENS, TOO_DEEP } from "./limits.ts";
-import { lineEnd, lineStart } from "./lines.ts";
+import { lineEnd } from "./lines.ts";
 import { Style } from "./tape.ts";
+import { parseSyntax } from "./yaml-syntax.ts";
 
 type Tokens = readonly CST.SourceToken[];
 type Collection = CST.BlockMap | CST.BlockSequence | CST.FlowCollection;
@@ -13,8 +13,6 @@ interface Reader {
   tagName(source: string): string;
 }
 
-const TAB_INDENT = "expected spaces as indentation, found a tab";
-
 const SCALAR_STYLES = {
   scalar: Style.plain,
   "single-quoted-scalar": Style.single,
@@ -22,96 +20,12 @@ const SCALAR_STYLES = {
   "block-scalar": Style.blockText,
 } as const;
 
-/** Reads any YAML, with the `yaml` library: its syntax tree gives the places, and its composer the errors. */
+/** Reads any YAML, from the `yaml` library's syntax tree. */
 export function readYaml(text: string, builder: Builder): void {
-  const { tokens, cut } = parseTokens(text);
-  // The library's own check for duplicate keys takes quadratic time.
-  const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false });
-  const [composed] = composer.compose(tokens, true, text.length);
-  const [fault] = composed?.errors.toSorted((a, b) => a.pos[0] - b.pos[0]) ?? [];
-  // A slip that recurs line after line, such as `a: b: c`, looks like nesting too, and comes before the cut.
-  if (cut && !(fault && fault.pos[0] < cut.halfway)) builder.fail(TOO_DEEP, cut.at);
-  if (fault) builder.fail(describeFault(fault, text), Math.min(fault.pos[0], text.trimEnd().length));
-
-  const [document, ...others] = tokens.filter((token) => token.type === "document");
-  const second = others.find(({ value }) => value);
-  if (second) builder.fail("expected one YAML document in the file, found a second one here", second.offset);
-  const tagName = (source: string): string =>
-    (composed?.directives.tagName(source, () => {}) ?? source).replace(/^tag:yaml\.org,2002:/, "!!");
+  const { document, tagName } = parseSyntax(text, builder);
   const at = document?.value ? (document.start.find(isProperty) ?? document.value).offset : 0;
   builder.entry(at, at);
   readNode({ text, builder, tagName }, document?.start ?? [], document?.value, at);
-}
-
-/** Refuses a file that the library would need gigabytes for. `doubt` is where the quick reader stopped. */
-export function checkAffordable(text: string, builder: Builder, doubt: number): void {
-  if (text.length <= MAX_RARE_YAML_TOKENS) return;
-  let count = 0;
-  for (const lexeme of new Lexer().lex(text)) {
-    if (lexeme === CST.SCALAR || ++count <= MAX_RARE_YAML_TOKENS) continue;
-    const rare =
-      "invalid YAML, or a rare form of it that is not read in a file this large; check the indentation, colons, quotes and brackets here";
-    builder.fail(commonSlip(text, doubt) ?? rare, doubt);
-  }
-}
-
-/** Stops at the first error, and cuts the text short where it is nested too deeply. */
-function parseTokens(text: string): { tokens: CST.Token[]; cut?: { at: number; halfway: number } } {
-  const lexer = new Lexer();
-  const parser = new Parser();
-  const tokens: CST.Token[] = [];
-  const correct = indentCorrector(lexer);
-  for (const lexeme of lexer.lex(text)) {
-    correct(lexeme);
-    for (const token of parser.next(lexeme)) tokens.push(token);
-    // Besides the collections, the stack holds the document and one scalar.
-    if (parser.stack.length > MAX_DEPTH + 2) {
-      const cut = { at: parser.offset, halfway: (parser.stack[MAX_DEPTH / 2] as CST.Token).offset };
-      return { tokens: [...tokens, ...parser.end()], cut };
-    }
-    if (tokens.at(-1)?.type === "error") break;
-  }
-  return { tokens: [...tokens, ...parser.end()] };
-}
-
-/**
- * Mends, after each lexeme, the indentation that the lexer expects next. Lines between brackets may have any, as in
- * most readers and many real files. A comment line says nothing about it: left alone, one that is indented less makes
- * the value below it swallow the following lines.
- */
-function indentCorrector(lexer: Lexer): (lexeme: string) => void {
-  const state = lexer as unknown as { flowLevel: number; indentNext: number };
-  let beforeFlow: number | undefined;
-  let beforeGap: number | undefined;
-  let isScalar = false;
-  return (lexeme) => {
-    if (state.flowLevel > 0) {
-      beforeFlow ??= state.indentNext;
-      state.indentNext = 0;
-    } else if (beforeFlow !== undefined) {
-      state.indentNext = beforeFlow;
-      beforeFlow = undefined;
-    }
-    const type = isScalar ? "text" : CST.tokenType(lexeme);
-    isScalar = type === "scalar";
-    if (type === "newline" && state.flowLevel === 0) {
-      beforeGap ??= state.indentNext;
-      state.indentNext = beforeGap;
-    } else if (type !== "space" && type !== "comment") beforeGap = undefined;
-  };
-}
-
-function commonSlip(text: string, at: number): string | undefined {
-  const line = text.slice(lineStart(text, at), lineEnd(text, at));
-  if (/^ *\t/.test(line)) return TAB_INDENT;
-  return /^(?:<{7}|={7}|>{7})/.test(line) ? "found the marker of a merge conflict; resolve the conflict" : undefined;
-}
-
-function describeFault({ code, message, pos }: YAMLError, text: string): string {
-  const slip = code === "TAB_AS_INDENT" ? TAB_INDENT : commonSlip(text, pos[0]);
-  if (slip) return slip;
-  const hint = code === "BLOCK_AS_IMPLICIT_KEY" ? '; check the indentation, and put quotes around text with ": "' : "";
-  return `invalid YAML: ${message.charAt(0).toLowerCase()}${message.slice(1, 200)}${hint}`;
 }
 
 function isProperty({ type }: CST.SourceToken): boolean {

@@ -86,8 +86,7 @@ function placeInline(edit: Edit, node: Node, parent: Node | undefined, spaced: s
     edit.splice(node.head, node.head, spaced);
     edit.splice(lineEnd(text, node.head), lineEnd(text, node.end));
   } else {
-    const start = !parent && opensLine(text, node.start) ? lineStart(text, node.start) : node.start;
-    edit.splice(start, inlineEnd(edit, node), spaced.slice(1));
+    edit.splice(node.start, inlineEnd(edit, node), spaced.slice(1));
     dropBlockTextLines(edit, node);
   }
 }

@@ -57,6 +57,13 @@ describe("reading YAML", () => {
     ["a: 1\nb\n : 2\n", "a.yaml:2: invalid YAML"],
     ['? "a"[: b\n', "a.yaml:1: invalid YAML"],
     ["a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n", "a.yaml:2: found the marker of a merge conflict"],
+    ['a: "C:\\"\nb: 1\n', "a.yaml:1: invalid YAML"],
+    ["a: 'it''\nb: 1\n", "a.yaml:1: invalid YAML"],
+    ["\t{ a: 1 }", "a.yaml:1: expected spaces as indentation, found a tab"],
+    ["a:\u00a01\nb: 1\n", "a.yaml:1: expected an ordinary space, found a no-break space"],
+    ["```yaml\na: 1\n```\n", "a.yaml:1: found a Markdown code fence"],
+    ['a: 1\nb: "open\n  c: 1\n  d: 2\n', 'a.yaml:2: invalid YAML: the " that opens here is never closed'],
+    ["- 1\n- 'it''", "a.yaml:2: invalid YAML: the ' that opens here is never closed"],
     ["a: {{ speed }}", "a.yaml:1: expected text as a key"],
     ["a: 1\nb: *c", "a.yaml:2: the alias *c has no anchor"],
     ["a: &a [*a]", "stands inside the value that it refers to"],
@@ -77,6 +84,16 @@ describe("reading YAML", () => {
     expect(parse(`a:\n  - 0\n  - ${spelling}`).warnings).toEqual([
       { severity: "warning", file: "a.yaml", line: 3, path: "/a/1", message: expect.stringContaining(message) },
     ]);
+  });
+
+  test("a no-break space that turns a value into text gets a warning", () => {
+    const { warnings } = parse("a:\n  b:\u00a01\nc: 1.0\u00a0\nd: Quai\u00a07\n");
+    expect(warnings.map(({ line }) => line)).toEqual([2, 3]);
+  });
+
+  test("a file gives at most 100 warnings, and says that there are more", () => {
+    const { warnings } = parse("- 010\n".repeat(500));
+    expect([warnings.length, warnings[100].message]).toEqual([101, "further warnings about this file are left out"]);
   });
 
   test("what both versions read alike gets none", () => {
