@@ -16,7 +16,7 @@ export const LocalEdit = z
     hash: z.string().nullable().describe("Of the file on the robot; null where it is deleted."),
     content: z.string().nullable().describe("Null where the file is deleted, too large or not text."),
     changes: z.array(FileChange).describe("By value where the file parses, else by line."),
-    valid: z.boolean().describe("Whether it can be adopted."),
+    valid: z.boolean().describe("Whether it parses, and fits the schemas."),
     problems: z.array(Problem),
     resolution: z.enum(["adopt", "revert"]).nullable().describe("A decision that the robot has yet to carry out."),
     detected_at: timestamp,

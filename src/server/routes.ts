@@ -4,10 +4,15 @@ import { auditRoutes } from "./audit/routes.ts";
 import { pingRoutes } from "./broker/routes.ts";
 import { bundleRoutes } from "./bundles/routes.ts";
 import { configTypeRoutes } from "./config-types/routes.ts";
+import { deploymentRoutes } from "./deployments/routes.ts";
+import { deviceChangeRoutes } from "./device-changes/routes.ts";
+import { deviceRoutes } from "./devices/routes.ts";
 import { gitCommitRoutes } from "./git-commits/routes.ts";
 import { groupRoutes } from "./groups/routes.ts";
 import { instanceRoutes } from "./instances/routes.ts";
 import { keyRoutes } from "./keys/routes.ts";
+import { localEditRoutes } from "./local-edits/routes.ts";
+import { patchRoutes } from "./patches/routes.ts";
 import { planRoutes } from "./plans/routes.ts";
 import { policyRoutes } from "./policies/routes.ts";
 import { queryRoutes } from "./queries/routes.ts";
@@ -29,6 +34,8 @@ export const ROUTES: readonly Route[] = [
   ...gitCommitRoutes,
   ...instanceRoutes,
   ...groupRoutes,
+  ...deviceRoutes,
+  ...deploymentRoutes,
   // People, keys and the audit trail
   ...userRoutes,
   ...sessionRoutes,
@@ -43,6 +50,9 @@ export const ROUTES: readonly Route[] = [
   ...queryRoutes,
   // Rollouts and single devices
   ...rolloutRoutes,
+  ...deviceChangeRoutes,
+  ...patchRoutes,
+  ...localEditRoutes,
   // Activation and bundles
   ...activationRoutes,
   ...pingRoutes,

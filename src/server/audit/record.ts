@@ -30,14 +30,20 @@ export interface AuditEntry {
   readonly subjectId: string;
   readonly deviceId?: string;
   readonly changes?: readonly AuditChange[];
+  /** In place of `changes`: the hash of a stored JSON list of them, which the entries of many devices share. */
+  readonly sharedChanges?: string;
 }
+
+/** SQL for an entry's changes as JSON, or null. */
+export const CHANGES = "coalesce(changes, (SELECT data FROM contents WHERE contents.id = shared_changes))";
 
 export function recordAudit(ctx: Context, { actor, message }: Cause, entry: AuditEntry): void {
   if (!ctx.db.inTransaction) throw new Error(`${entry.action} must be recorded in the transaction of its write`);
   ctx.db
     .query(
-      `INSERT INTO audit (created_at, actor_type, actor_id, actor_name, action, subject_id, device_id, message, changes)
-       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+      `INSERT INTO audit (created_at, actor_type, actor_id, actor_name, action, subject_id, device_id, message, changes,
+                          shared_changes)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM contents WHERE hash = ?))`,
     )
     .run(
       ctx.now().toISOString(),
@@ -49,6 +55,7 @@ export function recordAudit(ctx: Context, { actor, message }: Cause, entry: Audi
       entry.deviceId ?? null,
       message,
       entry.changes?.length ? JSON.stringify(entry.changes) : null,
+      entry.sharedChanges ?? null,
     );
   signal(ctx, "audit");
 }

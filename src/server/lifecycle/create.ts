@@ -25,6 +25,7 @@ export interface NewDeployment {
   readonly rolloutId?: string;
   readonly overwriteLocalEdits?: boolean;
   readonly changes?: readonly AuditChange[];
+  readonly sharedChanges?: string;
 }
 
 export function checkNotArchived(device: DeviceRow): void {
@@ -70,7 +71,8 @@ export function insertDeployment(ctx: Context, cause: Cause, device: DeviceRow, 
       ctx.now().toISOString(),
     ) as DeploymentRow;
   const action = request.stage ? "deployment.staged" : "deployment.created";
-  recordAudit(ctx, cause, { action, subjectId: deployment.id, deviceId: device.id, changes: request.changes });
+  const { changes, sharedChanges } = request;
+  recordAudit(ctx, cause, { action, subjectId: deployment.id, deviceId: device.id, changes, sharedChanges });
   if (request.stage) signal(ctx, "device", device.id);
   return deployment;
 }

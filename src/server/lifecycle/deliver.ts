@@ -65,7 +65,8 @@ export async function prepareDeliveries(
   });
 }
 
-export interface DeliverOptions extends Pick<NewDeployment, "stage" | "rolloutId" | "overwriteLocalEdits" | "changes"> {
+export interface DeliverOptions
+  extends Pick<NewDeployment, "stage" | "rolloutId" | "overwriteLocalEdits" | "changes" | "sharedChanges"> {
   readonly description: string;
   readonly sources?: StoredSources;
 }

@@ -1,15 +1,16 @@
 import { deltaOfSplices } from "../../document/delta.ts";
 import type { RenderedDevice, RenderedFile } from "../../fleet/model.ts";
-import { type FileState, stateOf } from "../../fleet/plan/changes.ts";
+import type { FileState } from "../../fleet/plan/changes.ts";
 import { renderDevices } from "../../fleet/render.ts";
 import type { Context } from "../context.ts";
 import type { DeploymentRow } from "../deployments/row.ts";
 import { readInputs } from "../devices/inputs.ts";
 import { ensureInstance, type InstanceFile, instanceFiles } from "../instances/store.ts";
+import { restoreFiles, storedState as stateOfStored } from "../queries/restore.ts";
 import { instanceValue } from "../queries/values.ts";
 import { loadRevision } from "../revisions/store.ts";
-import { getContent, putContent, putDelta } from "../store/contents.ts";
-import { firstPosition, type Position } from "./position.ts";
+import { putContent, putDelta } from "../store/contents.ts";
+import type { Position } from "./position.ts";
 
 export interface Placed {
   readonly name: string;
@@ -20,14 +21,13 @@ export interface Placed {
 export async function renderPositions(
   ctx: Context,
   devices: readonly (Placed | undefined)[],
-  options?: { trusted?: boolean },
 ): Promise<(RenderedDevice | undefined)[]> {
   const results = devices.map((): RenderedDevice | undefined => undefined);
   for (const [revisionId, indexes] of Map.groupBy(devices.keys(), (i) => devices[i]?.position.revision_id)) {
     if (!revisionId) continue;
     const inputs = indexes.map((i) => devices[i] as Placed).map(({ name, position }) => readInputs(name, position));
     let done = 0;
-    for await (const rendered of renderDevices(await loadRevision(ctx, revisionId), inputs, options)) {
+    for await (const rendered of renderDevices(await loadRevision(ctx, revisionId), inputs)) {
       results[indexes[done++] as number] = rendered;
     }
   }
@@ -35,31 +35,20 @@ export async function renderPositions(
 }
 
 export async function storedState(ctx: Context, file: InstanceFile): Promise<FileState> {
-  const { config_type: configType, slot, filepath, hash } = file;
-  return { configType, slot, filepath, hash, value: await instanceValue(ctx, file), text: getContent(ctx, hash) };
+  return stateOfStored(ctx, file, await instanceValue(ctx, file));
 }
 
-/** Each deployment's files with their values. Rendering again is far quicker than parsing, where it gives the same bytes. */
+/** Each deployment's files, with their values. */
 export async function deployedStates(
   ctx: Context,
   deployments: readonly { name: string; deployment: DeploymentRow | undefined }[],
 ): Promise<FileState[][]> {
-  const placed = deployments.map(({ name, deployment }) =>
-    deployment?.revision_id ? { name, position: firstPosition(ctx, deployment) } : undefined,
+  const files = deployments.map(({ deployment }) => (deployment ? instanceFiles(ctx, deployment.instance_ids) : []));
+  const wanted = deployments.flatMap(({ name, deployment }, i) =>
+    deployment ? [{ name, deployment, files: files[i] as InstanceFile[] }] : [],
   );
-  const rendered = await renderPositions(ctx, placed, { trusted: true });
-  const all: FileState[][] = [];
-  for (const [i, { deployment }] of deployments.entries()) {
-    const again = rendered[i]?.files.map(stateOf) ?? [];
-    const states: FileState[] = [];
-    for (const file of instanceFiles(ctx, deployment?.instance_ids ?? "[]")) {
-      const known = again.find(({ filepath, hash }) => filepath === file.filepath && hash === file.hash);
-      states.push(known ?? (await storedState(ctx, file)));
-      if (!known) await new Promise(setImmediate);
-    }
-    all.push(states);
-  }
-  return all;
+  const states = await restoreFiles(ctx, wanted);
+  return files.map((own) => own.map((file) => states.get(file) as FileState));
 }
 
 type Content = Pick<FileState, "filepath" | "hash">;

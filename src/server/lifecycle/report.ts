@@ -3,12 +3,12 @@ import { type Cause, recordAudit, SYSTEM } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment, getDeployment } from "../deployments/row.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
-import { isBeingTakenBack, trackFallback, trackOutcome } from "../rollouts/track.ts";
+import { isBeingTakenBack, trackOutcome } from "../rollouts/track.ts";
 import { signal, transaction } from "../store/transaction.ts";
-import { auditChanges, inputChanges, patchChanges } from "./changes.ts";
 import { insertDeployment } from "./create.ts";
 import { isNews } from "./decide.ts";
-import { lastPosition, notePosition, samePosition, writePosition } from "./position.ts";
+import { fallBack, inherits } from "./fall-back.ts";
+import { lastPosition, notePosition, writePosition } from "./position.ts";
 import { applyEvent } from "./status.ts";
 import { setTarget, withdrawTarget } from "./target.ts";
 
@@ -32,6 +32,9 @@ export function applyReports(
   transaction(ctx, () => {
     for (const report of reports) applyReport(ctx, getDevice(ctx, id), report, current);
     if (current) applyReport(ctx, getDevice(ctx, id), { deployment_id: current.id, state: "deployed" }, current);
+    for (const { deployment_id, state } of reports) {
+      if (state === "failed") dropHeir(ctx, getDevice(ctx, id), deployment_id, reports);
+    }
     const device = getDevice(ctx, id);
     noteAhead(ctx, device, current);
     if (isBeingTakenBack(ctx, device)) withdrawTarget(ctx, device);
@@ -87,7 +90,6 @@ function sendAgain(ctx: Context, device: DeviceRow, wanted: DeploymentRow, unwan
   setTarget(ctx, device, copy);
 }
 
-/** The device goes back to the revision and inputs of what the robot runs, so that no later change resends the values. */
 function failed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, ran: DeploymentRow | undefined): void {
   const cause = byDevice(before, deployment.error_message ?? "");
   recordAudit(ctx, cause, { action: "deployment.failed", subjectId: deployment.id, deviceId: before.id });
@@ -95,28 +97,23 @@ function failed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, ran:
   const running = ran?.id === deployment.id ? undefined : ran;
   const device = setCurrent(ctx, before, running?.id ?? null);
   if (running) applyEvent(ctx, running, "uncovered");
-  if (device.target_deployment_id !== deployment.id) return;
-  withdrawTarget(ctx, device);
-  if (!running) return;
-  const position = lastPosition(ctx, running);
-  trackFallback(ctx, device, running);
-  if (samePosition(device, position)) return;
-  writePosition(ctx, device.id, position);
-  recordAudit(
-    ctx,
-    { actor: SYSTEM, message: `${deployment.id} failed on the robot` },
-    {
-      action: "device.fell_back",
-      subjectId: device.id,
-      deviceId: device.id,
-      changes: auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]),
-    },
-  );
+  if (device.target_deployment_id === deployment.id) fallBack(ctx, device, deployment);
 }
 
-/** After a restore, a robot may run a deployment that this database never saw. Later ones must outnumber it. */
+/** A patch or retag that was made before the failure was known would bring the same values to the robot again. */
+function dropHeir(ctx: Context, device: DeviceRow, failedId: string, reports: readonly Report[]): void {
+  const failure = findDeployment(ctx, failedId);
+  if (failure?.device_id !== device.id || failure.error_status !== "failed") return;
+  const underWay = reports.some(
+    ({ deployment_id: id, state }) => id === device.target_deployment_id && state === "checking",
+  );
+  if (!underWay && inherits(ctx, device, failure)) fallBack(ctx, device, failure);
+}
+
+/** After a restore, a robot may run a deployment that this database never sent. Later ones must outnumber it. */
 function noteAhead(ctx: Context, device: DeviceRow, current: SyncRequest["current"]): void {
-  const ahead = current !== null && current.sequence >= device.sequence && !findDeployment(ctx, current.id);
+  const unsent = current !== null && (findDeployment(ctx, current.id)?.sequence ?? null) === null;
+  const ahead = unsent && current.sequence >= device.sequence;
   const id = ahead ? current.id : null;
   if (id === device.ahead_deployment_id) return;
   ctx.db
@@ -124,6 +121,6 @@ function noteAhead(ctx: Context, device: DeviceRow, current: SyncRequest["curren
     .run(id, ahead ? current.sequence : device.sequence, device.id);
   signal(ctx, "device", device.id);
   if (!ahead) return;
-  const cause = byDevice(device, `the robot runs ${id}, which this server does not know`);
+  const cause = byDevice(device, `The robot runs ${id}, which this server has no record of sending`);
   recordAudit(ctx, cause, { action: "device.found_ahead", subjectId: device.id, deviceId: device.id });
 }

@@ -168,7 +168,9 @@ CREATE TABLE audit (
   subject_id TEXT NOT NULL,
   device_id TEXT,
   message TEXT NOT NULL,
-  changes TEXT -- [{config_type, slot, path, before, after}]
+  changes TEXT, -- [{config_type, slot, path, before, after}]
+  -- In place of changes: a list of them that many devices of one rollout have in common.
+  shared_changes INTEGER REFERENCES contents
 ) STRICT;
 CREATE INDEX audit_by_device ON audit (device_id) WHERE device_id IS NOT NULL;
 CREATE TRIGGER audit_keeps_its_rows BEFORE DELETE ON audit BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;

@@ -89,7 +89,7 @@ async function advanceWave(ctx: Context, rollout: RolloutRow, counts: readonly C
     }
     step = nextStep(rollout, counts, { ...canaries, available: false });
   }
-  if (step.do === "wait") return note(step.reason, canaries.reconnecting ? rollout.soak_until : null);
+  if (step.do === "wait") return note(step.reason, null);
   if (step.do === "halt") {
     const { reason } = step;
     transaction(ctx, () => haltRollout(ctx, rollout, reason));

@@ -23,7 +23,7 @@ function action<B>(
   verb: string,
   summary: string,
   body: z.ZodType<B>,
-  act: (ctx: Context, cause: Cause, key: string, request: B | undefined) => RolloutRow,
+  act: (ctx: Context, cause: Cause, key: string, request: B) => RolloutRow,
 ): Route {
   return route({
     method: "POST",
@@ -31,7 +31,7 @@ function action<B>(
     operationId: `${verb}Rollout`,
     summary,
     access: ["rollouts:write"],
-    body: body.optional(),
+    body,
     response: Rollout,
     handle: ({ ctx, cause, params, body }) => presentRollout(ctx, act(ctx, cause, params.rollout_id, body)),
   });

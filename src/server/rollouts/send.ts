@@ -43,7 +43,7 @@ async function takeTurns(
     const now = rolloutByNumber(ctx, rollout.number);
     if (now.status !== rollout.status || now.wave !== rollout.wave) return;
     const sources: StoredSources = new Map();
-    const trail = trailOf(deliveries);
+    const trail = trailOf(ctx, deliveries);
     for (const delivery of deliveries) {
       const device = getDevice(ctx, delivery.device.id);
       const member = findMember(ctx, rollout.number, device.id);

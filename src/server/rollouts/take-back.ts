@@ -10,7 +10,7 @@ import { firstPosition, lastPosition, moveInPlace, type Position, samePosition }
 import { applyEvent } from "../lifecycle/status.ts";
 import { withdrawTarget } from "../lifecycle/target.ts";
 import { defaultRevision } from "../revisions/store.ts";
-import { transaction } from "../store/transaction.ts";
+import { signal, transaction } from "../store/transaction.ts";
 import { undoChange } from "./inputs-change.ts";
 import { findMember, type MemberRow, setRolloutOf, updateMember } from "./member.ts";
 import { type RolloutRow, rolloutByNumber, updateRollout } from "./row.ts";
@@ -95,6 +95,7 @@ function goBack(ctx: Context, rollout: RolloutRow, way: WayBack, delivery: Deliv
   const description = `Takes back rollout ${rollout.number}`;
   const cause: Cause = { actor: SYSTEM, message: description };
   const running = findDeployment(ctx, device.current_deployment_id);
+  signal(ctx, "target", device.id);
   if (delivery) recordOwnChanges(ctx, cause, delivery);
   if (delivery?.deploys && !runsAlready(ctx, delivery))
     deliver(ctx, cause, delivery, { description, ...trail(delivery) });
@@ -135,7 +136,7 @@ export async function takeBackMembers(
   transaction(ctx, () => {
     const now = rolloutByNumber(ctx, rollout.number);
     if (now.undo !== rollout.undo || now.undo_cursor !== rollout.undo_cursor) return;
-    const trail = trailOf([...deliveries.values()]);
+    const trail = trailOf(ctx, [...deliveries.values()]);
     let cursor = rollout.undo_cursor;
     for (const [i, member] of members.entries()) {
       const [seen, device] = [devices[i] as DeviceRow, getDevice(ctx, member.device_id)];

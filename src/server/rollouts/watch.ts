@@ -8,9 +8,6 @@ import type { Canaries } from "./waves.ts";
 
 // What the devices of a rollout are doing, as far as the counts cannot tell.
 
-/** How long robots take to come back to a server that has restarted. */
-const RECONNECT_MS = 90_000;
-
 /** `m` has been sent to `d`, whose target is `t`. */
 export const SENT = `rollout_members m INDEXED BY rollout_members_sent
   JOIN devices d ON d.id = m.device_id
@@ -26,11 +23,6 @@ type Clock = { rollout: number; late: string };
 function clockOf(ctx: Context, rollout: RolloutRow, startedAt: number): Clock {
   const late = ctx.now().getTime() - rollout.wave_timeout_seconds * 1000;
   return { rollout: rollout.number, late: late < startedAt ? "" : new Date(late).toISOString() };
-}
-
-function isReconnecting(ctx: Context, rollout: RolloutRow, startedAt: number): boolean {
-  const grace = Math.min(RECONNECT_MS, rollout.wave_timeout_seconds * 1000);
-  return Date.parse(rollout.created_at) < startedAt && ctx.now().getTime() < startedAt + grace;
 }
 
 /** Devices that can try the change now, by name. */
@@ -58,7 +50,7 @@ export function canariesOf(ctx: Context, rollout: RolloutRow, startedAt: number,
      WHERE m.rollout = ? AND m.wave = ? AND m.state = 'healthy' AND d.online LIMIT 1`,
   );
   const witnessed = awaited === 0 && witness.get(rollout.number, rollout.wave) !== null;
-  return { awaited, vanished, available, witnessed, reconnecting: isReconnecting(ctx, rollout, startedAt) };
+  return { awaited, vanished, available, witnessed };
 }
 
 /** The last wave waits for the devices that are online and free to deploy, and for those in their health check. */
@@ -67,11 +59,10 @@ export function awaitsAnswers(ctx: Context, rollout: RolloutRow, startedAt: numb
     .query(
       `SELECT 1 FROM ${SENT} AND d.archived_at IS NULL AND CASE
          WHEN ${IS_CHECKING} THEN d.online OR ${HAS_TIME}
-         WHEN d.online THEN ${HAS_TIME} AND NOT ${IS_HELD}
-         ELSE $reconnecting AND d.activated_at NOT NULL AND NOT ${IS_HELD} END
+         ELSE d.online AND ${HAS_TIME} AND NOT ${IS_HELD} END
        LIMIT 1`,
     )
-    .get({ ...clockOf(ctx, rollout, startedAt), reconnecting: isReconnecting(ctx, rollout, startedAt) });
+    .get(clockOf(ctx, rollout, startedAt));
   return found !== null;
 }
 

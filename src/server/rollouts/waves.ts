@@ -52,8 +52,6 @@ export interface Canaries {
   readonly available: boolean;
   /** Whether any device that was healthy in this wave is still online. */
   readonly witnessed: boolean;
-  /** The server has just started, and robots are still coming back. */
-  readonly reconnecting: boolean;
 }
 
 export type Step =
@@ -78,6 +76,6 @@ export function nextStep(rollout: Shape, counts: readonly Count[], canaries: Can
   }
   if (fresh === 0) return { do: "advance" };
   if (canaries.witnessed) return { do: "soak" };
-  if (canaries.available && !canaries.reconnecting && fresh < MOST_UNANSWERED) return { do: "send", most: 1 };
+  if (canaries.available && fresh < MOST_UNANSWERED) return { do: "send", most: 1 };
   return { do: "wait", reason: "the devices that were healthy in this wave have all gone offline" };
 }

@@ -1,0 +1,49 @@
+import { type AuditChange, CHANGES, recordAudit, SYSTEM } from "../audit/record.ts";
+import type { Context } from "../context.ts";
+import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
+import type { DeviceRow } from "../devices/row.ts";
+import { trackFallback } from "../rollouts/track.ts";
+import { auditChanges, inputChanges, patchChanges } from "./changes.ts";
+import { lastPosition, samePosition, writePosition } from "./position.ts";
+import { withdrawTarget } from "./target.ts";
+
+/**
+ * After a failure, what the robot runs is the target again, and the device has the revision and inputs that go with
+ * it: no later change renders the failed values. A device that runs nothing has nothing to go back to, and keeps its own.
+ */
+export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow): void {
+  withdrawTarget(ctx, device);
+  const running = findDeployment(ctx, device.current_deployment_id);
+  if (!running) return;
+  const position = lastPosition(ctx, running);
+  trackFallback(ctx, device, running);
+  if (samePosition(device, position)) return;
+  writePosition(ctx, device.id, position);
+  const changes = auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]);
+  const cause = { actor: SYSTEM, message: `${failure.id} failed on the robot` };
+  recordAudit(ctx, cause, { action: "device.fell_back", subjectId: device.id, deviceId: device.id, changes });
+}
+
+function changedPlaces(ctx: Context, { id, device_id }: DeploymentRow): string[] {
+  const entry = ctx.db
+    .query<{ changes: string | null }, [string, string]>(
+      `SELECT ${CHANGES} AS changes FROM audit WHERE device_id = ? AND subject_id = ? ORDER BY id LIMIT 1`,
+    )
+    .get(device_id, id);
+  const changes = (JSON.parse(entry?.changes ?? "[]") as AuditChange[]).filter(({ config_type }) => config_type);
+  return changes.map(({ config_type, slot, path }) => `${config_type}\0${slot}\0${path}/`);
+}
+
+/** Whether the target was made on top of `failure` by changes to this device that touch none of the failed values. */
+export function inherits(ctx: Context, device: DeviceRow, failure: DeploymentRow): boolean {
+  if (device.pinned || device.target_deployment_id === device.current_deployment_id) return false;
+  const later: string[] = [];
+  let link = findDeployment(ctx, device.target_deployment_id);
+  for (; link && link.id !== failure.id; link = findDeployment(ctx, link.parent_id)) {
+    const ownChange = link.rollout_id === null && link.revision_id !== null && link.deployed_at === null;
+    if (!ownChange || link.revision_id !== failure.revision_id) return false;
+    for (const place of changedPlaces(ctx, link)) later.push(place);
+  }
+  const failed = link ? changedPlaces(ctx, failure) : [];
+  return failed.length > 0 && !failed.some((a) => later.some((b) => a.startsWith(b) || b.startsWith(a)));
+}
