@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { message, timestamp } from "./envelope.ts";
+import { expectedUpdatedAt } from "./fields.ts";
 import { Group } from "./group.ts";
 import { Release } from "./release.ts";
 import { BaseDeployment, BaseDevice } from "./unexpanded.ts";
@@ -7,6 +8,9 @@ import { BaseDeployment, BaseDevice } from "./unexpanded.ts";
 export const Device = BaseDevice.extend({
   current_deployment: BaseDeployment.nullable().optional(),
   target_deployment: BaseDeployment.nullable().optional(),
+  latest_deployment: BaseDeployment.nullable()
+    .optional()
+    .describe("The last one sent: the target, or one that failed or was withdrawn."),
   current_release: Release.nullable().optional(),
   group: Group.nullable().optional(),
   local_edits: z
@@ -26,6 +30,7 @@ export type Device = z.infer<typeof Device>;
 export const DeviceExpansion = z.enum([
   "current_deployment",
   "target_deployment",
+  "latest_deployment",
   "current_release",
   "group",
   "local_edits",
@@ -46,5 +51,6 @@ export const UpdateDeviceRequest = ArchiveDeviceRequest.extend({
   name: name.optional(),
   description,
   group_id: groupId.describe("Null takes the device out of its group."),
+  expected_updated_at: expectedUpdatedAt,
 });
 export type UpdateDeviceRequest = z.infer<typeof UpdateDeviceRequest>;

@@ -14,11 +14,6 @@ import { API_VERSION, checkVersion } from "./version.ts";
 
 export { errorResponse };
 
-/** What `fetch` takes after the request: Bun's server, or anything else that knows the peer. */
-interface Peers {
-  requestIP?(request: Request): { address: string } | null;
-}
-
 /** A download may hold users' markup, so nothing that the API answers may run or be guessed at. */
 const HEADERS = {
   "Miru-Version": API_VERSION,
@@ -42,11 +37,13 @@ function requireJsonType(request: Request): void {
   throw new ApiError(415, "unsupported_media_type", "expected the Content-Type application/json");
 }
 
-function operation(ctx: Context, route: Route): (request: Request, params: object, peers?: Peers) => Promise<Response> {
+function operation(
+  ctx: Context,
+  route: Route,
+): (request: Request, params: object, address: string) => Promise<Response> {
   const readQuery = queryReader(route.query);
   const limit = route.maxBodyBytes ?? DEFAULT_BODY_BYTES;
-  return async (request, params, peers) => {
-    const address = peers?.requestIP?.(request)?.address ?? "";
+  return async (request, params, address) => {
     const caller = route.access === "public" ? NOBODY : authenticate(ctx, request);
     if (route.access !== "public") requireScopes(caller, route.access);
     else if (route.body) requireJsonType(request);
@@ -78,9 +75,11 @@ function finish(response: Response): Response {
   return response;
 }
 
+type Api = Hono<{ Bindings: { readonly address?: string } }>;
+
 /** Every operation, to mount at /api/v1. */
-export function createApi(ctx: Context): Hono {
-  const api = new Hono();
+export function createApi(ctx: Context): Api {
+  const api: Api = new Hono();
   const routes = withOpenApi(ROUTES);
   const shapeOf = (route: Route): string => route.path.replace(/\{\w+\}/g, "\uffff");
   // A fixed word goes before a parameter in the same place: /devices/move before /devices/{device_id}.
@@ -91,7 +90,7 @@ export function createApi(ctx: Context): Hono {
   for (const route of shapes.flat()) {
     const run = operation(ctx, route);
     api.on(route.method, patternOf(route), (c) =>
-      run(c.req.raw, c.req.param(), c.env as Peers | undefined).then(finish, refuse),
+      run(c.req.raw, c.req.param(), c.env?.address ?? "").then(finish, refuse),
     );
   }
   for (const same of shapes) {

@@ -4,9 +4,12 @@ import { conflict } from "./error.ts";
 
 /** ` (group.renamed by operator@example.com at …, /name from "a" to "b")`, or nothing. */
 export function lastChangeOf(ctx: Context, subjectId: string): string {
+  // The trail is indexed by device only; the other subjects are few and rarely collide.
+  const isDevice = subjectId.startsWith("dvc_");
   const last = ctx.db
     .query<{ action: string; actor_name: string; created_at: string; changes: string | null }, [string]>(
-      "SELECT action, actor_name, created_at, changes FROM audit WHERE subject_id = ? ORDER BY id DESC LIMIT 1",
+      `SELECT action, actor_name, created_at, changes FROM audit
+       WHERE ${isDevice ? "device_id = ? AND actor_type != 'device'" : "subject_id = ?"} ORDER BY id DESC LIMIT 1`,
     )
     .get(subjectId);
   if (!last) return "";

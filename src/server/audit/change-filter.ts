@@ -28,6 +28,9 @@ export function changeFilter({ config_type, path: wanted }: AuditFilter): ((chan
     const path = fromPointer(change.path);
     if (isWithin(path)) return true;
     if (!isAbove(path)) return false;
+    // A large change is recorded without its values, or with the start of them: it may have touched anything below.
+    if (change.before === change.after || [change.before, change.after].some((text) => text?.endsWith('…"')))
+      return true;
     // A whole map or list was replaced: it counts only if that changed the part asked for.
     const [before, after] = [change.before, change.after].map((text) => (text === null ? undefined : parseValue(text)));
     const touches = (side: Value | undefined): boolean =>

@@ -14,6 +14,15 @@ function currentRelease(ctx: Context, row: DeviceRow): Device["current_release"]
   return current ? presentRelease(ctx, getRelease(ctx, current.release_id)) : null;
 }
 
+function latestDeployment(ctx: Context, row: DeviceRow): Device["latest_deployment"] {
+  const latest = ctx.db
+    .query<{ id: string }, [string]>(
+      "SELECT id FROM deployments WHERE device_id = ? AND sequence IS NOT NULL ORDER BY sequence DESC LIMIT 1",
+    )
+    .get(row.id);
+  return presentDeploymentById(ctx, latest?.id ?? null);
+}
+
 export function presentDevice(ctx: Context, row: DeviceRow, expand: readonly string[] = []): Device {
   const revision = ctx.db
     .query<{ number: number }, [string | null]>("SELECT number FROM revisions WHERE id = ?")
@@ -54,6 +63,7 @@ export function presentDevice(ctx: Context, row: DeviceRow, expand: readonly str
     ...(expand.includes("target_deployment") && {
       target_deployment: presentDeploymentById(ctx, row.target_deployment_id),
     }),
+    ...(expand.includes("latest_deployment") && { latest_deployment: latestDeployment(ctx, row) }),
     ...(expand.includes("current_release") && { current_release: currentRelease(ctx, row) }),
     ...(expand.includes("group") && {
       group: row.group_id === null ? null : presentGroup(ctx, getGroup(ctx, row.group_id)),

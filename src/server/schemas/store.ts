@@ -1,7 +1,8 @@
 import type { Config } from "../../fleet/model.ts";
 import type { ConfigSchema } from "../../protocol/config-schema.ts";
 import { compileSchema } from "../../schema/compile.ts";
-import type { InstanceFormat, Schema, SchemaLanguage, SchemaSource, Slot, SourceFile } from "../../schema/schema.ts";
+import { schemaFormatOf } from "../../schema/format.ts";
+import type { InstanceFormat, Schema, SchemaLanguage, Slot, SourceFile } from "../../schema/schema.ts";
 import { notFound } from "../api/error.ts";
 import { fieldChanges } from "../audit/fields.ts";
 import { type Cause, recordAudit } from "../audit/record.ts";
@@ -51,11 +52,6 @@ function storeSlots(slots: readonly Slot[]): string {
   return JSON.stringify(slots, ["key", "name", "filepath", "required", "description"]);
 }
 
-function formatOf({ language, documents }: SchemaSource): SchemaRow["format"] {
-  if (language === "cue" || language === "kcl") return language;
-  return /\.jsonc?$/i.test(documents[0]?.name ?? "") ? "json" : "yaml";
-}
-
 export function findSchemaId(ctx: Context, config: Config): string | undefined {
   return ctx.db
     .query<{ id: string }, [string, string, string, string]>(
@@ -71,7 +67,7 @@ export function ensureSchema(
   cause: Cause,
   config: Config,
   git?: SchemaGit,
-  format: SchemaRow["format"] = formatOf(config.schema.source),
+  format: SchemaRow["format"] = schemaFormatOf(config.schema.source),
 ): { id: string; created: boolean } {
   return transaction(ctx, () => {
     const known = findSchemaId(ctx, config);

@@ -18,12 +18,16 @@ export async function isPasswordOf(user: UserRow | undefined, password: string):
   return false;
 }
 
-/** Ends the user's sessions and links, since the old password may be in other hands. */
+/** Ends the user's sessions and links too, since the old password may be in other hands. */
+export function replacePassword(ctx: Context, user: UserRow, passwordHash: string | null): void {
+  ctx.db.query("UPDATE users SET password_hash = ? WHERE id = ?").run(passwordHash, user.id);
+  ctx.db.query("DELETE FROM sessions WHERE user_id = ?").run(user.id);
+  ctx.db.query("DELETE FROM user_links WHERE user_id = ?").run(user.id);
+}
+
 export function setPassword(ctx: Context, user: UserRow, passwordHash: string): void {
   transaction(ctx, () => {
-    ctx.db.query("UPDATE users SET password_hash = ? WHERE id = ?").run(passwordHash, user.id);
-    ctx.db.query("DELETE FROM sessions WHERE user_id = ?").run(user.id);
-    ctx.db.query("DELETE FROM user_links WHERE user_id = ?").run(user.id);
+    replacePassword(ctx, user, passwordHash);
     recordAudit(ctx, { actor: actorOf(user), message: "" }, { action: "user.password_set", subjectId: user.id });
   });
 }
