@@ -11,7 +11,9 @@ export function invalidRequest(message: string): ApiError {
 
 function describeIssue({ code, message, input }: z.core.$ZodIssue): string {
   if (input === undefined && (code === "invalid_type" || code === "invalid_value")) return "is required";
-  return message.replace(/^Invalid (input|option): /, "").replace(/^[A-Z]/, (first) => first.toLowerCase());
+  return message
+    .replace(/^(Invalid input|Invalid option|Too small|Too big): /, "")
+    .replace(/^[A-Z]/, (first) => first.toLowerCase());
 }
 
 /** Gives `input` as the definition reads it, or refuses with 400. Messages never repeat a value: it may be a secret. */

@@ -25,7 +25,8 @@ export function changeFilter({ config_type, path: wanted }: AuditFilter): ((chan
   const { isWithin, isAbove } = pathTest(wanted);
   return (change) => {
     if (!isOfType(change)) return false;
-    const path = fromPointer(change.path);
+    // A file that comes or goes is recorded under its file path, where a "~" escapes nothing.
+    const path = fromPointer(change.path.replace(/~(?![01])/g, "~0"));
     if (isWithin(path)) return true;
     if (!isAbove(path)) return false;
     // A large change is recorded without its values, or with the start of them: it may have touched anything below.
