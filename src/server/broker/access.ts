@@ -14,7 +14,10 @@ export function accessRules(sessions: Sessions, keys: ClientKeys): AedesOptions 
   return {
     connectTimeout: 20_000,
     keepaliveLimit: 600,
-    preConnect: (_client, packet, done) => done(null, packet.clean === true && !packet.will),
+    preConnect(_client, { clean, will }, done) {
+      // Only an error makes aedes close the connection.
+      done(clean && !will ? null : new Error("a session must be clean and have no will"), true);
+    },
     authenticate(client, _username, password, done) {
       sessions.check(password?.toString() ?? "").then(
         (key) => {

@@ -1,8 +1,7 @@
-import "@abraham/reflection";
 import { createPrivateKey, X509Certificate as NodeCertificate } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { isIP } from "node:net";
-import * as x509 from "@peculiar/x509";
+import type { JsonGeneralName } from "@peculiar/x509";
 import { exportPKCS8, importPKCS8 } from "jose";
 import { InputError } from "../../document/problem.ts";
 import { fingerprintOf } from "../../protocol/trust.ts";
@@ -34,11 +33,18 @@ export const ALWAYS: Validity = {
 
 const ALGORITHM = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" } as const;
 
+/** The library needs the polyfill as it loads, and Bun runs CommonJS dependencies before a static import of it. */
+async function loadX509(): Promise<typeof import("@peculiar/x509")> {
+  await import("@abraham/reflection");
+  return import("@peculiar/x509");
+}
+
 function newKeys(): Promise<CryptoKeyPair> {
   return crypto.subtle.generateKey(ALGORITHM, true, ["sign", "verify"]);
 }
 
 async function createAuthority(folder: DataFolder): Promise<void> {
+  const x509 = await loadX509();
   const keys = await newKeys();
   const cert = await x509.X509CertificateGenerator.createSelfSigned({
     // Browsers confuse two CAs of one name.
@@ -77,6 +83,7 @@ export async function issueCertificate(
   names: readonly string[],
   validity: Validity,
 ): Promise<KeyAndCert> {
+  const x509 = await loadX509();
   const issuer = new x509.X509Certificate(authority.cert);
   const keys = await newKeys();
   const cert = await x509.X509CertificateGenerator.create({
@@ -91,7 +98,7 @@ export async function issueCertificate(
       new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
       new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
       new x509.SubjectAlternativeNameExtension(
-        names.map((value): x509.JsonGeneralName => ({ type: isIP(value) ? "ip" : "dns", value })),
+        names.map((value): JsonGeneralName => ({ type: isIP(value) ? "ip" : "dns", value })),
       ),
       await x509.SubjectKeyIdentifierExtension.create(keys.publicKey),
       await x509.AuthorityKeyIdentifierExtension.create(issuer.publicKey),
