@@ -7,7 +7,7 @@ import { type Field, fieldAt } from "./schema.ts";
 export function readBooleans(document: Document, root: Field, at: Path = []): Document {
   const isBoolean = (path: Path): boolean => {
     const types = startsWith(path, at) ? fieldAt(root, path.slice(at.length)).types : undefined;
-    return types !== undefined && types.has("boolean") && !types.has("string");
+    return types?.has("boolean") === true && !types.has("string");
   };
   return document.bareWords.some(isBoolean) ? document.withBooleans(isBoolean) : document;
 }

@@ -38,7 +38,8 @@ export function diskReader(root: string): FileReader & { readonly seen: Readonly
         throw new InputError(`expected a file of at most 10 MB, found ${stats.size} bytes`, { file });
       }
       const bytes = orAbsent(file, () => readFileSync(resolve(root, file)));
-      if (bytes) seen.set(file, decodeText(bytes, file));
+      // Spreadsheets on Windows save CSV in their code page.
+      if (bytes) seen.set(file, decodeText(bytes, file, /\.csv$/i.test(file) ? { legacy: "windows-1252" } : {}));
       return seen.get(file);
     },
     list(folder) {

@@ -1,8 +1,8 @@
 import type { Value } from "../../document/value.ts";
 import { allows, typeOf } from "../jsonschema/compare.ts";
 import { completeDefault } from "../jsonschema/defaults.ts";
-import { type SchemaField, tightestBound } from "../jsonschema/field.ts";
-import { type Choice, closureOf, listedValues, type Node } from "../jsonschema/node.ts";
+import type { SchemaField } from "../jsonschema/field.ts";
+import { type Choice, closureOf, hasParts, listedValues, type Node } from "../jsonschema/node.ts";
 import { TYPE_NAMES } from "../jsonschema/rules/values.ts";
 import { Run } from "../jsonschema/run.ts";
 import { haveSameRules } from "../jsonschema/same-rules.ts";
@@ -10,13 +10,14 @@ import { intersection, typesOf } from "../jsonschema/types.ts";
 import type { FieldType } from "../schema.ts";
 import { either, showValue } from "../show.ts";
 import { doubted, type Gap, spotOf } from "./gap.ts";
-import { amongIntegers, compareNumbers, compareSizes } from "./limits.ts";
-import { type ComparePart, compareLists, compareMaps } from "./parts.ts";
+import { compareNumbers, compareSizes, fewIntegers } from "./limits.ts";
+import { type ComparePart, compareLists, compareMaps, hasLooseEnds } from "./parts.ts";
 
 const ALL_TYPES: readonly FieldType[] = ["object", "array", "string", "number", "boolean", "null"];
-const MAX_TRIED = 256n;
 /** Comparing two fields costs as much as this many steps of a check. */
 const PAIR_STEPS = 200;
+
+const IN_PLACE = ["$ref", "$dynamicRef", "allOf", "anyOf", "oneOf", "if", "then", "else", "dependentSchemas"];
 
 /** Rules that are known to be kept only where the policy schema has the very same, and the type that each bears on. */
 const UNCOMPARABLE: readonly [readonly [string, ...string[]], FieldType?][] = [
@@ -26,6 +27,8 @@ const UNCOMPARABLE: readonly [readonly [string, ...string[]], FieldType?][] = [
   [["dependentRequired"], "object"],
   [["dependentSchemas"], "object"],
   [["dependencies"], "object"],
+  [["unevaluatedProperties", "properties", "patternProperties", ...IN_PLACE], "object"],
+  [["unevaluatedItems", "prefixItems", "contains", ...IN_PLACE], "array"],
   [["if", "then", "else"]],
   [["not"]],
 ];
@@ -104,7 +107,8 @@ export class Comparison {
     const [own, types] = [policy, config].map(({ sure }) => intersection(sure.map(typesOf)));
     const isWhole = policy.sure.some(({ keywords }) => keywords.get("multipleOf") === 1n);
     // A policy schema that lists properties is about a map, whether it says so or not.
-    const implied = policy.sure.some(({ properties }) => properties.size > 0) ? ALL_TYPES.slice(0, 1) : ALL_TYPES;
+    const meansMap = types?.has("object") && policy.sure.some(({ properties }) => properties.size > 0);
+    const implied = meansMap ? ALL_TYPES.slice(0, 1) : ALL_TYPES;
     const ownTypes = [...(own ?? implied)].map((type) => (type === "number" && isWhole ? "integer" : type));
     const listed = config.sure.map(listedValues).find(Boolean);
     const isAccepted = (type: FieldType): boolean =>
@@ -198,10 +202,13 @@ export class Comparison {
   }
 
   private compareOthers(policy: SchemaField, config: SchemaField, type: FieldType): Gap[] {
+    const shapers = config.sure.filter(hasParts).length;
     return config.sure.flatMap((node) =>
       UNCOMPARABLE.flatMap(([keywords, only = type]) => {
         const [keyword] = keywords;
         if (only !== type || !node.keywords.has(keyword)) return [];
+        const isRest = keyword.startsWith("unevaluated");
+        if (isRest && !hasLooseEnds(config) && closureOf([node]).filter(hasParts).length === shapers) return [];
         if (policy.sure.some((own) => haveSameRules(own, node, keywords, this.run))) return [];
         const demanded = keyword === "pattern" ? `expects the pattern ${showValue(node.pattern?.source ?? "")}` : "";
         return {
@@ -215,13 +222,4 @@ export class Comparison {
       }),
     );
   }
-}
-
-function fewIntegers(field: SchemaField): bigint[] | undefined {
-  const [least, most] = [false, true].map((isUpper) => {
-    const bound = tightestBound(field.sure, isUpper);
-    return bound && amongIntegers(bound).limit;
-  });
-  if (typeof least !== "bigint" || typeof most !== "bigint" || most - least >= MAX_TRIED) return undefined;
-  return Array.from({ length: Number(most - least) + 1 }, (_, i) => least + BigInt(i));
 }

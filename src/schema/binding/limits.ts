@@ -1,19 +1,32 @@
 import { isNumber } from "../../document/value.ts";
+import { describeBound, isTighter, tightestBound } from "../jsonschema/bounds.ts";
 import { isMultiple } from "../jsonschema/compare.ts";
-import { isTighter, type SchemaField, tightestBound } from "../jsonschema/field.ts";
+import type { SchemaField } from "../jsonschema/field.ts";
 import type { Bound, Node } from "../jsonschema/node.ts";
-import { describeBound, SIZES } from "../jsonschema/rules/values.ts";
+import { SIZES } from "../jsonschema/rules/values.ts";
 import type { FieldType } from "../schema.ts";
 import { plural, showValue } from "../show.ts";
 import { type Gap, spotOf } from "./gap.ts";
 
+const MAX_TRIED = 256n;
+
 /** Among integers, `< 6`, `<= 5` and `<= 5.5` are one bound. */
-export function amongIntegers(bound: Bound): Bound {
+function amongIntegers(bound: Bound): Bound {
   const { limit, isUpper, isExclusive } = bound;
   if (typeof limit === "number" && !Number.isFinite(limit)) return bound;
   const whole = typeof limit === "bigint" ? limit : BigInt(isUpper ? Math.floor(limit) : Math.ceil(limit));
   const isAtLimit = isExclusive && whole >= limit && whole <= limit;
   return { ...bound, isExclusive: false, limit: isAtLimit ? whole + (isUpper ? -1n : 1n) : whole };
+}
+
+/** The integers within a field's bounds, if they are few enough to try each. */
+export function fewIntegers(field: SchemaField): bigint[] | undefined {
+  const [least, most] = [false, true].map((isUpper) => {
+    const bound = tightestBound(field.sure, isUpper);
+    return bound && amongIntegers(bound).limit;
+  });
+  if (typeof least !== "bigint" || typeof most !== "bigint" || most - least >= MAX_TRIED) return undefined;
+  return Array.from({ length: Number(most - least) + 1 }, (_, i) => least + BigInt(i));
 }
 
 function operandsOf({ sure }: SchemaField, keyword: string): { limit: bigint | number; node: Node }[] {

@@ -16,6 +16,11 @@ const restOf = ({ sure }: SchemaField): Node[] =>
 const patternsOf = ({ sure }: SchemaField): [string, Node][] =>
   sure.flatMap((node) => node.patternProperties.map(([{ source }, each]): [string, Node] => [source, each]));
 
+/** Under `unevaluated…`, what is allowed depends on which branches fit. */
+export const hasLooseEnds = ({ sure, possible }: SchemaField): boolean =>
+  sure.some((node) => node.unevaluatedProperties || node.unevaluatedItems) &&
+  (possible.length > 0 || sure.some(({ contains }) => contains));
+
 export function compareMaps(policy: SchemaField, config: SchemaField, comparePart: ComparePart): Gap[] {
   // Overrides may set only what a policy schema declares, so a key that it leaves out needs only a default.
   const listsKeys = policy.properties !== undefined;
@@ -56,7 +61,7 @@ function compareRequired(policy: SchemaField, config: SchemaField): Gap[] {
 /** The keys that neither schema names. Which keys two different patterns have in common is left undecided. */
 function compareUnlisted(policy: SchemaField, config: SchemaField, comparePart: ComparePart): Gap[] {
   const [ownPatterns, patterns] = [patternsOf(policy), patternsOf(config)];
-  const [ownRest, rest] = [restOf(policy), restOf(config)];
+  const [ownRest, rest] = [hasLooseEnds(policy) ? [] : restOf(policy), restOf(config)];
   const compare = (own: readonly Node[], theirs: readonly Node[], allowed: string): Gap[] => {
     const [left, right] = [policy.fields.of(own), config.fields.of(theirs)];
     if (isForbidden(left)) return [];
@@ -79,13 +84,15 @@ function compareUnlisted(policy: SchemaField, config: SchemaField, comparePart: 
     for (const [, other] of unshared) gaps.push(...compare([node], [other], allowed).map(doubted));
   }
   const limitsNames = policy.sure.some((node) => node.propertyNames || node.keywords.has("maxProperties"));
-  return limitsNames || config.possible.length > 0 ? gaps.map(doubted) : gaps;
+  return limitsNames || hasLooseEnds(policy) || hasLooseEnds(config) ? gaps.map(doubted) : gaps;
 }
 
 export function compareLists(policy: SchemaField, config: SchemaField, comparePart: ComparePart): Gap[] {
   const fixed = Math.max(0, ...[...policy.sure, ...config.sure].map(({ prefixItems }) => prefixItems.length));
   const gaps = Array.from({ length: Math.min(fixed + 1, mostItems(policy)) }, (_, i) =>
-    comparePart(i < fixed ? String(i) : "*", policy.item(i), config.item(i)),
+    hasLooseEnds(policy)
+      ? comparePart("*", policy.fields.of([]), config.item(i)).map(doubted)
+      : comparePart(i < fixed ? String(i) : "*", policy.item(i), config.item(i)),
   ).flat();
   const isUnique = ({ sure }: SchemaField): boolean =>
     sure.some(({ keywords }) => keywords.get("uniqueItems") === true);

@@ -12,7 +12,8 @@ import { Fields } from "./field.ts";
 import { linkSchema } from "./link.ts";
 import { readNodes } from "./read-nodes.ts";
 import type { Baselines } from "./run.ts";
-import { ANNOTATION_KEYS, brokenReferences, idleKeywords, ignoredDefaults, undeclaredRequired } from "./warnings.ts";
+import { undeclaredRequired } from "./undeclared-required.ts";
+import { ANNOTATION_KEYS, brokenReferences, idleKeywords, ignoredDefaults } from "./warnings.ts";
 
 /** `file` is the first of the source's documents, already read. */
 export async function compileJsonSchema(source: SchemaSource, file: SchemaFile): Promise<Schema> {
@@ -32,7 +33,7 @@ export async function compileJsonSchema(source: SchemaSource, file: SchemaFile):
     ...found,
     ...idleKeywords(linked.schemas),
     ...brokenReferences(linked.schemas),
-    ...undeclaredRequired(nodes, fields),
+    ...undeclaredRequired(nodes),
     ...ignoredDefaults(own, fields),
   ]);
   const baselines: Baselines = new WeakMap();

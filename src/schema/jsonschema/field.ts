@@ -2,17 +2,21 @@ import { isList, isMap, type Value } from "../../document/value.ts";
 import type { Field } from "../schema.ts";
 import { type Budget, Undecided } from "./budget.ts";
 import { completeDefault } from "./defaults.ts";
+import { factsOf } from "./facts.ts";
 import { linkSchema } from "./link.ts";
-import { type Bound, closureOf, conditionalsOf, listedValues, type Node } from "./node.ts";
+import { pathOf } from "./location.ts";
+import { closureOf, conditionalsOf, type Node } from "./node.ts";
 import { readNodes } from "./read-nodes.ts";
 import { itemNode } from "./rules/lists.ts";
 import { memberNodes } from "./rules/maps.ts";
 import { type Fault, Run } from "./run.ts";
 import { intersection, type Types, typesOf, union } from "./types.ts";
 
+const OUTLINE = "(outline)";
+
 /** What a self-contained JSON Schema declares. Parts of it that make no sense declare nothing. */
 export function fieldOfOutline(outline: Value): Field {
-  const file = { name: "outline.json", value: outline, warnings: [], lineOf: () => 1 };
+  const file = { name: OUTLINE, value: outline, warnings: [], lineOf: () => 1 };
   const { root } = linkSchema(file, { byName: () => undefined, byAddress: () => undefined });
   return new Fields().of([readNodes(root).root]);
 }
@@ -21,6 +25,7 @@ export function fieldOfOutline(outline: Value): Field {
 export class Fields {
   /** Work on defaults, which has one limit for the whole schema. */
   readonly run = new Run();
+  plans = 0;
   private readonly known = new Map<string, SchemaField>();
 
   of(sure: readonly Node[], possible: readonly Node[] = []): SchemaField {
@@ -50,7 +55,10 @@ export class SchemaField implements Field {
   readonly possible: readonly Node[];
   readonly types: Types;
   readonly properties: readonly string[] | undefined;
-  private children: Map<string, SchemaField> | undefined;
+  private members: Map<string, SchemaField> | undefined;
+  /** One for each of the leading items, then one for all the rest. */
+  private items: SchemaField[] | undefined;
+  private knownFacts: ReadonlyMap<string, Value> | undefined;
   private knownRequired: ReadonlySet<string> | undefined;
   private knownDefaults: readonly WrittenDefault[] | undefined;
 
@@ -80,6 +88,12 @@ export class SchemaField implements Field {
     return this.defaults.find(({ faults }) => faults.length === 0)?.value;
   }
 
+  get defaultAt(): Field["defaultAt"] {
+    const { location } = this.defaults.find(({ faults }) => faults.length === 0)?.node ?? {};
+    if (!location || location.file.name === OUTLINE) return undefined;
+    return { file: location.file.name, line: location.file.lineOf([...pathOf(location), "default"]) };
+  }
+
   /** Each default that is written for this field, the nearest first. */
   get defaults(): readonly WrittenDefault[] {
     if (!this.knownDefaults) {
@@ -94,28 +108,8 @@ export class SchemaField implements Field {
   }
 
   get facts(): ReadonlyMap<string, Value> {
-    const facts = new Map<string, Value>();
-    // A field that is one thing or null is described by that one thing.
-    const branches = this.sure.flatMap(({ choices }) => choices.map(({ branches }) => branches));
-    const isNull = (node: Node): boolean => [...(typesOf(node) ?? [""])].every((type) => type === "null");
-    const lone = branches.map((each) => each.filter((node) => !isNull(node))).filter((each) => each.length === 1);
-    const nodes = this.sure.length > 0 ? [...this.sure, ...closureOf(lone.flat())] : this.possible.slice(0, 1);
-    for (const name of ["title", "description", "pattern"]) {
-      const text = nodes.map(({ keywords }) => keywords.get(name)).find((each) => typeof each === "string");
-      if (text !== undefined) facts.set(name, text);
-    }
-    for (const isUpper of [false, true]) {
-      const bound = tightestBound(this.sure.length > 0 ? nodes : [], isUpper);
-      const name = isUpper ? ["maximum", "exclusiveMaximum"] : ["minimum", "exclusiveMinimum"];
-      if (bound) facts.set(name[Number(bound.isExclusive)] as string, bound.limit);
-    }
-    const listedIn = (each: readonly Node[]): Value[] | undefined => {
-      const lists = each.map((node) => closureOf([node]).map(listedValues).find(Boolean) ?? (isNull(node) && [null]));
-      return lists.every(Boolean) ? (lists as Value[][]).flat() : undefined;
-    };
-    const listed = this.sure.map(listedValues).find(Boolean) ?? branches.map(listedIn).find(Boolean);
-    const allowed = listed?.filter((value) => this.faultsOf(value, new Run()).length === 0);
-    return allowed ? facts.set("enum", allowed) : facts;
+    this.knownFacts ??= factsOf(this);
+    return this.knownFacts;
   }
 
   declares(key: string): boolean {
@@ -128,28 +122,38 @@ export class SchemaField implements Field {
   }
 
   child(key: string): SchemaField {
-    let child = this.children?.get(key);
-    if (child) return child;
-    const all = [...this.sure, ...this.possible];
-    const isListed = all.some(({ properties }) => properties.has(key));
-    const holdsItems = this.types?.has("array") ?? all.some((node) => node.items || node.prefixItems.length > 0);
-    child = POSITION.test(key) && holdsItems && !isListed ? this.item(Number(key)) : this.member(key);
-    this.children ??= new Map();
-    if (isListed || this.children.size < MAX_UNLISTED_KEPT) this.children.set(key, child);
-    return child;
+    if (!POSITION.test(key) || this.lists(key)) return this.member(key);
+    const hasItems = ({ items, prefixItems }: Node): boolean => items !== undefined || prefixItems.length > 0;
+    const holdsItems = this.types?.has("array") ?? (this.sure.some(hasItems) || this.possible.some(hasItems));
+    return holdsItems ? this.item(Number(key)) : this.member(key);
   }
 
   member(key: string): SchemaField {
+    let member = this.members?.get(key);
+    if (member) return member;
     const budget: Budget = { steps: 0 };
-    return this.part((node) => memberNodes(node, key, budget), "unevaluatedProperties");
+    member = this.part((node) => memberNodes(node, key, budget), "unevaluatedProperties");
+    this.members ??= new Map();
+    if (this.members.size < MAX_UNLISTED_KEPT || this.lists(key)) this.members.set(key, member);
+    return member;
   }
 
   item(index: number): SchemaField {
-    return this.part((node) => [itemNode(node, index) ?? []].flat(), "unevaluatedItems");
+    this.items ??= new Array(
+      1 + Math.max(0, ...[...this.sure, ...this.possible].map((node) => node.prefixItems.length)),
+    );
+    const at = Math.min(index, this.items.length - 1);
+    this.items[at] ??= this.part((node) => [itemNode(node, at) ?? []].flat(), "unevaluatedItems");
+    return this.items[at];
   }
 
   faultsOf(value: Value, run: Run): readonly Fault[] {
     return [...new Set(this.sure.flatMap((node) => run.explain(node, value)))];
+  }
+
+  private lists(key: string): boolean {
+    const has = ({ properties }: Node): boolean => properties.has(key);
+    return this.sure.some(has) || this.possible.some(has);
   }
 
   private part(nodesIn: (node: Node) => Node[], rest: "unevaluatedProperties" | "unevaluatedItems"): SchemaField {
@@ -170,19 +174,4 @@ export class SchemaField implements Field {
       throw new Undecided("a default and its schema nest too deeply", (this.sure[0] as Node).location);
     }
   }
-}
-
-export function tightestBound(nodes: readonly Node[], isUpper: boolean): (Bound & { node: Node }) | undefined {
-  let tightest: (Bound & { node: Node }) | undefined;
-  for (const node of nodes) {
-    for (const bound of node.bounds) {
-      if (bound.isUpper === isUpper && (!tightest || isTighter(bound, tightest))) tightest = { ...bound, node };
-    }
-  }
-  return tightest;
-}
-
-export function isTighter(a: Bound, b: Bound): boolean {
-  if (a.limit < b.limit || a.limit > b.limit) return a.limit < b.limit === a.isUpper;
-  return a.isExclusive && !b.isExclusive;
 }

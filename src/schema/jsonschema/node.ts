@@ -48,8 +48,10 @@ export class Node {
 
   /** Every schema that this one applies, to the value or to its parts, by the keyword and key that hold it. */
   readonly below = new Map<string, Node>();
-  /** False where filling in defaults can add nothing, here or below. */
-  leadsToDefaults = false;
+  /** Whether there is a default here or below. */
+  leadsToDefault = false;
+  /** Whether a map may be required here or below, which filling in defaults would create. */
+  leadsToRequiredMap = false;
   /** Made on first use. */
   rules: readonly Rule[] | undefined;
 
@@ -93,3 +95,10 @@ export function listedValues({ keywords }: Node): readonly Value[] | undefined {
   const [only, listed] = [keywords.get("const"), keywords.get("enum")];
   return only !== undefined ? [only] : Array.isArray(listed) ? listed : undefined;
 }
+
+/** Whether a schema says anything of the members or items of a value. */
+export const hasParts = (node: Node): boolean =>
+  node.properties.size + node.patternProperties.length + node.prefixItems.length > 0 ||
+  [node.additionalProperties, node.unevaluatedProperties, node.items, node.unevaluatedItems].some(
+    (part) => part && part.keywords.size > 0,
+  );

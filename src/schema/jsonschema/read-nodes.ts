@@ -1,11 +1,11 @@
 import { error, InputError, type Problem } from "../../document/problem.ts";
-import { childOf, isList, isMap, isNumber, type Value, type ValueMap } from "../../document/value.ts";
-import type { FieldType } from "../schema.ts";
+import { isMap, type ValueMap } from "../../document/value.ts";
 import { showValue } from "../show.ts";
 import { isLegacy, NOTES } from "./dialect.ts";
-import { type Location, placeOf, type Resource, step } from "./location.ts";
-import { type Bound, closureOf, Node } from "./node.ts";
-import { type Pattern, PatternReader } from "./pattern.ts";
+import { type Location, placeOf, type Resource } from "./location.ts";
+import { closureOf, Node } from "./node.ts";
+import { PatternReader } from "./pattern.ts";
+import { readKeywords } from "./read-keywords.ts";
 
 /** For each dynamic anchor's name, its outermost place among the resources that evaluation has entered. */
 interface Scope {
@@ -69,17 +69,14 @@ export function readNodes(root: Location): { root: Node; nodes: Node[]; problems
   return { root: top, nodes, problems };
 }
 
-/** A map that may be required counts too, since filling creates it. */
 function markDefaults(nodes: readonly Node[]): void {
   const users: Node[][] = nodes.map(() => []);
   for (const node of nodes) for (const part of node.below.values()) users[part.id]?.push(node);
-  const usersOf = ({ id }: Node): Node[] => users[id] as Node[];
-  const maps = nodes.filter(({ types, properties }) => types?.has("object") || properties.size > 0);
-  const sources = [
-    ...nodes.filter(({ keywords }) => keywords.has("default")),
-    ...(nodes.some(({ required }) => required.length > 0) ? maps.flatMap(usersOf) : []),
-  ];
-  for (const node of closureOf(sources, usersOf)) node.leadsToDefaults = true;
+  const withUsers = (found: Node[]): Node[] => closureOf(found, ({ id }) => users[id] as Node[]);
+  const requiresMap = ({ required, properties }: Node): boolean =>
+    required.some((key) => properties.get(key)?.types?.has("object") !== false);
+  for (const node of withUsers(nodes.filter(({ keywords }) => keywords.has("default")))) node.leadsToDefault = true;
+  for (const node of withUsers(nodes.filter(requiresMap))) node.leadsToRequiredMap = true;
 }
 
 function enter(scope: Scope, resource: Resource): Scope {
@@ -97,94 +94,4 @@ function activeKeywords(schema: ValueMap, { dialect }: Resource): ValueMap {
   const onlyRef = isLegacy(dialect.draft) && schema.has("$ref");
   const isActive = (key: string): boolean => NOTES.has(key) || (onlyRef ? key === "$ref" : dialect.keywords.has(key));
   return schema.keys().every(isActive) ? schema : new Map([...schema].filter(([key]) => isActive(key)));
-}
-
-const namesIn = (value: Value | undefined): string[] =>
-  isList(value) ? [...new Set(value.filter((name) => typeof name === "string"))] : [];
-
-function readKeywords(
-  node: Node,
-  referred: readonly Node[],
-  below: (name: string, target: Location | undefined) => Node | undefined,
-  readPattern: (source: string, ...keys: string[]) => Pattern | undefined,
-): void {
-  const { keywords, location } = node;
-  const one = (keyword: string): Node | undefined =>
-    keywords.has(keyword) ? below(keyword, step(location, keyword)) : undefined;
-  const named = (keyword: string): [string, Node][] => {
-    const holder = keywords.has(keyword) ? step(location, keyword) : undefined;
-    const keys = isMap(holder?.value) || isList(holder?.value) ? [...holder.value.keys()].map(String) : [];
-    return keys.flatMap((key) => {
-      const child = below(`${keyword}/${key}`, holder && step(holder, key));
-      return child ? [[key, child]] : [];
-    });
-  };
-  const many = (keyword: string): Node[] => named(keyword).map(([, child]) => child);
-
-  if (referred.length > 0 || keywords.has("allOf")) node.always = [...referred, ...many("allOf")];
-  for (const [keyword, operand] of keywords) {
-    switch (keyword) {
-      case "type":
-        node.types = new Set(namesIn([operand].flat()) as FieldType[]);
-        break;
-      case "minimum":
-      case "maximum":
-      case "exclusiveMinimum":
-      case "exclusiveMaximum":
-        if (isNumber(operand)) node.bounds = [...node.bounds, readBound(keyword, operand, keywords)];
-        break;
-      case "pattern":
-        if (typeof operand === "string") node.pattern = readPattern(operand, keyword);
-        break;
-      case "anyOf":
-      case "oneOf":
-        node.choices = [...node.choices, { keyword, branches: many(keyword) }];
-        break;
-      case "if":
-        [node.condition, node.whenTrue, node.whenFalse] = [one("if"), one("then"), one("else")];
-        break;
-      case "not":
-      case "additionalProperties":
-      case "unevaluatedProperties":
-      case "propertyNames":
-      case "unevaluatedItems":
-      case "contains":
-        node[keyword] = one(keyword);
-        break;
-      case "properties":
-        node.properties = new Map(named(keyword));
-        break;
-      case "patternProperties":
-        node.patternProperties = named(keyword).flatMap(([source, child]) => {
-          const pattern = readPattern(source, keyword, source);
-          return pattern ? [[pattern, child] as const] : [];
-        });
-        break;
-      case "required":
-        node.required = namesIn(operand);
-        break;
-      case "dependencies":
-      case "dependentRequired":
-      case "dependentSchemas": {
-        const lists = isMap(operand) ? [...operand.keys()].filter((key) => isList(childOf(operand, key))) : [];
-        if (lists.length > 0)
-          node.dependentRequired = new Map(lists.map((key) => [key, namesIn(childOf(operand, key))]));
-        if (keyword !== "dependentRequired") node.dependentSchemas = new Map(named(keyword));
-        break;
-      }
-      case "prefixItems":
-        node.prefixItems = many(keyword);
-        break;
-      case "items":
-        if (isList(operand)) node.prefixItems = many(keyword);
-        node.items = one(isList(operand) ? "additionalItems" : keyword);
-    }
-  }
-}
-
-/** In draft-04, `exclusiveMaximum` is a switch on `maximum`. */
-function readBound(keyword: string, limit: bigint | number, keywords: ValueMap): Bound {
-  const isUpper = keyword.endsWith("aximum");
-  const isSwitchedOn = keywords.get(isUpper ? "exclusiveMaximum" : "exclusiveMinimum") === true;
-  return { keyword, limit, isUpper, isExclusive: keyword.startsWith("exclusive") || isSwitchedOn };
 }

@@ -35,6 +35,7 @@ interface Baseline {
 }
 
 interface Difference {
+  readonly map: ValueMap;
   readonly like: ValueMap;
   readonly baseline: Baseline;
   /** Added, or holding another value. */
@@ -54,7 +55,9 @@ const NONE: readonly never[] = [];
 /** The checking of one value. */
 export class Run implements Budget {
   steps = 0;
-  private readonly differences = new Map<ValueMap, Difference>();
+  /** Several rules ask about one map in a row, and those of a wide map come back to it after its children. */
+  private latest: Difference | undefined;
+  private widest: Difference | undefined;
   private verdicts: Map<Node, Map<Value, boolean>> | undefined;
   private faults: Map<Node, Map<Value, readonly Fault[]>> | undefined;
 
@@ -68,6 +71,10 @@ export class Run implements Budget {
       return verdicts.get(node) as boolean;
     }
     if (this.steps < REMEMBER_AFTER || node.below.size === 0) return this.apply(node, value, like);
+    return this.applyOnce(node, value, like);
+  }
+
+  private applyOnce(node: Node, value: Value, like: Like): boolean {
     this.verdicts ??= new Map();
     this.steps += 4;
     return remember(this.verdicts, node, value, () => this.apply(node, value, like));
@@ -83,7 +90,10 @@ export class Run implements Budget {
   }
 
   explain(node: Node, value: Value, like?: Like): readonly Fault[] {
-    if (this.fits(node, value, like)) return NONE;
+    return this.fits(node, value, like) ? NONE : this.explainRefusal(node, value, like);
+  }
+
+  private explainRefusal(node: Node, value: Value, like: Like): readonly Fault[] {
     const explainRules = (): readonly Fault[] => {
       const broken = (node.rules ?? rulesOf(node)).filter((rule) => !rule.fits(value, this, like));
       const faults = broken.flatMap((rule) => rule.explain(value, this, like));
@@ -111,12 +121,14 @@ export class Run implements Budget {
     const { baseline, changed } = this.differenceOf(map, like);
     let failing = baseline.keyLists.get(test);
     if (!failing) {
-      failing = baseline.keys.filter((key, i) => !test(key, baseline.children[i] as Value, this, baseline.children[i]));
+      const found: string[] = [];
+      for (const [key, child] of like) if (!test(key, child, this, child)) found.push(key);
+      failing = found;
       baseline.keyLists.set(test, failing);
       this.steps += like.size;
     }
     this.steps += failing.length + changed.length;
-    let found = failing.length > 0 ? failing.filter((key) => map.get(key) === like.get(key)) : undefined;
+    let found = failing.length > 0 ? unchangedOf(failing, map, like) : undefined;
     for (const key of changed) {
       if (test(key, map.get(key) as Value, this, like.get(key))) continue;
       found ??= [];
@@ -131,11 +143,12 @@ export class Run implements Budget {
     let suspects = keys;
     if (difference && !difference.hasLostKeys) {
       const { keyLists } = difference.baseline;
-      if (!keyLists.has(keys)) keyLists.set(keys, this.missingKeys(keys, difference.like, undefined));
-      suspects = keyLists.get(keys) as readonly string[];
+      const known = keyLists.get(keys);
+      suspects = known ?? this.missingKeys(keys, difference.like, undefined);
+      if (!known) keyLists.set(keys, suspects);
     }
     this.steps += suspects.length;
-    return suspects.length > 0 ? suspects.filter((key) => !map.has(key)) : NONE;
+    return suspects.length > 0 ? absentOf(suspects, map) : NONE;
   }
 
   spend(steps: number, node: Node): void {
@@ -159,7 +172,8 @@ export class Run implements Budget {
   }
 
   private differenceOf(map: ValueMap, like: ValueMap): Difference {
-    const known = this.differences.get(map);
+    if (this.latest?.map === map && this.latest.like === like) return this.latest;
+    const known = this.widest?.map === map ? this.widest : undefined;
     if (known?.like === like) return known;
     const baseline = this.baselineOf(like);
     const { keys, children } = baseline;
@@ -167,19 +181,26 @@ export class Run implements Budget {
     let kept = 0;
     let i = 0;
     // A copied map keeps its order, so most members are found by position, with no look-up.
-    map.forEach((child, key) => {
-      const before = key === keys[i] ? children[i] : like.get(key);
+    for (const [key, child] of map) {
+      const isInPlace = i < keys.length && key === keys[i];
+      const before = isInPlace ? children[i] : like.get(key);
       if (before !== undefined) kept++;
-      if (before !== child) changed.push(key);
+      if (!Object.is(before, child)) changed.push(key);
       i++;
-    });
-    const difference = { like, baseline, changed, hasLostKeys: kept < like.size };
-    this.differences.set(map, difference);
-    return difference;
+    }
+    this.steps += map.size >>> 2;
+    this.latest = { map, like, baseline, changed, hasLostKeys: kept < like.size };
+    if (map.size > (this.widest?.map.size ?? 0)) this.widest = this.latest;
+    return this.latest;
   }
 }
 
 const NEGATIVE_ZERO: Value = [];
+
+// These stand apart because a function that holds a closure allocates on every call.
+const absentOf = (keys: readonly string[], map: ValueMap): string[] => keys.filter((key) => !map.has(key));
+const unchangedOf = (keys: readonly string[], map: ValueMap, like: ValueMap): string[] =>
+  keys.filter((key) => Object.is(map.get(key), like.get(key)));
 
 function remember<T>(memory: Map<Node, Map<Value, T>>, node: Node, value: Value, compute: () => T): T {
   let known = memory.get(node);

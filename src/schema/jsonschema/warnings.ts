@@ -6,8 +6,7 @@ import { showValue } from "../show.ts";
 import { DIALECTS, isLegacy, NOTES } from "./dialect.ts";
 import type { Fields } from "./field.ts";
 import { type Location, pathOf, placeOf, type Resource } from "./location.ts";
-import { closureOf, conditionalsOf, type Node } from "./node.ts";
-import { memberNodes } from "./rules/maps.ts";
+import type { Node } from "./node.ts";
 
 export const ANNOTATION_KEYS = {
   configType: ["x-miru-config-type", "$miru_config_type_slug"],
@@ -74,48 +73,4 @@ export function ignoredDefaults(nodes: readonly Node[], fields: Fields): Problem
       const message = `the default ${showValue(value)} of ${showValue(location.key)} is ignored, as it breaks its own schema`;
       return warning(`${message}: ${why}`, placeOf(location, "default"));
     });
-}
-
-/** A name may be declared by any of the schemas that describe the same value. */
-export function undeclaredRequired(nodes: readonly Node[], fields: Fields): Problem[] {
-  const inPlace = (node: Node): Node[] => [...node.always, ...conditionalsOf(node)];
-  const users: Node[][] = nodes.map(() => []);
-  for (const node of nodes) {
-    for (const part of node.not ? [...inPlace(node), node.not] : inPlace(node)) users[part.id]?.push(node);
-  }
-  const holders = new Map(nodes.flatMap((node) => [...node.properties].map(([key, part]) => [part, { node, key }])));
-  const groupOf = (node: Node): Node[] => {
-    const group = closureOf(
-      closureOf([node], ({ id }) => users[id] as Node[]),
-      inPlace,
-    );
-    fields.run.spend(group.length, node);
-    return group;
-  };
-  /** The same property as other branches of its parent describe it. */
-  const cousinsOf = (part: Node): Node[] => {
-    const holder = holders.get(part);
-    return holder ? groupOf(holder.node).flatMap(({ properties }) => properties.get(holder.key) ?? []) : [];
-  };
-
-  let hints = 0;
-  return nodes.flatMap((node) => {
-    const unlisted = node.required.filter((key) => !node.properties.has(key));
-    if (unlisted.length === 0) return [];
-    const near = groupOf(node);
-    const group = closureOf([...near, ...near.flatMap(cousinsOf)], inPlace);
-    const declares = (each: Node, key: string): boolean => {
-      fields.run.spend(1, node);
-      return memberNodes(each, key, fields.run).some(
-        (part) => part.keywords.size > 0 || part !== each.additionalProperties,
-      );
-    };
-    return unlisted
-      .filter((key) => !group.some((each) => declares(each, key)))
-      .map((key) => {
-        const names = ++hints > MAX_HINTS ? [] : group.flatMap(({ properties }) => [...properties.keys()]);
-        const message = `${showValue(key)} is required, but no property declares it${didYouMean(key, names)}`;
-        return warning(message, placeOf(node.location, "required", String(node.required.indexOf(key))));
-      });
-  });
 }

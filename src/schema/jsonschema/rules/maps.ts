@@ -76,13 +76,13 @@ function requiredRule(node: Node): Rule {
 
 function membersRule(node: Node): Rule {
   const { properties, patternProperties, additionalProperties } = node;
-  const test: MemberTest = (key, child, run, like) => {
-    if (patternProperties.length > 0) {
-      return memberNodes(node, key, run).every((each) => run.fitsAt(key, each, child, like));
-    }
+  const byPatterns: MemberTest = (key, child, run, like) =>
+    memberNodes(node, key, run).every((each) => run.fitsAt(key, each, child, like));
+  const byName: MemberTest = (key, child, run, like) => {
     const only = properties.get(key) ?? additionalProperties;
     return !only || run.fitsAt(key, only, child, like);
   };
+  const test = patternProperties.length > 0 ? byPatterns : byName;
   return ofMaps(
     (map, run, like) => run.failingKeys(test, map, like).length === 0,
     (map, run, like) =>

@@ -2,8 +2,9 @@ import { didYouMean } from "../../../document/nearest.ts";
 import { isList, isMap, isNumber, type Value } from "../../../document/value.ts";
 import type { FieldType } from "../../schema.ts";
 import { either, plural, showValue } from "../../show.ts";
+import { boundTest, describeBound } from "../bounds.ts";
 import { allows, equalityKey, isMultiple, typeOf } from "../compare.ts";
-import type { Bound, Node } from "../node.ts";
+import type { Node } from "../node.ts";
 import type { Rule } from "../run.ts";
 
 export const TYPE_NAMES: Readonly<Record<FieldType, string>> = {
@@ -22,17 +23,6 @@ export const SIZES = [
   { type: "array", unit: "item", least: "minItems", most: "maxItems" },
   { type: "object", unit: "key", least: "minProperties", most: "maxProperties" },
 ] as const;
-
-export function describeBound({ limit, isUpper, isExclusive }: Bound): string {
-  const relation = isExclusive ? (isUpper ? "less than" : "more than") : isUpper ? "at most" : "at least";
-  return `${relation} the ${isExclusive ? "exclusive " : ""}${isUpper ? "maximum" : "minimum"} ${showValue(limit)}`;
-}
-
-/** JavaScript compares a bigint with a number exactly, and anything with NaN as false. */
-export function isWithin(value: bigint | number, { limit, isUpper, isExclusive }: Bound): boolean {
-  if (isUpper) return isExclusive ? value < limit : value <= limit;
-  return isExclusive ? value > limit : value >= limit;
-}
 
 export function describeMismatch(types: Iterable<FieldType>, values: readonly Value[], found: Value): string {
   const expected = [...values.slice(0, 12).map(showValue), ...[...types].map((type) => TYPE_NAMES[type])];
@@ -81,7 +71,7 @@ export function valueRules(node: Node): Rule[] {
   for (const bound of node.bounds) {
     add(
       bound.keyword,
-      (value) => !isNumber(value) || isWithin(value, bound),
+      boundTest(bound),
       expecting(() => describeBound(bound)),
     );
   }
