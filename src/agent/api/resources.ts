@@ -5,7 +5,7 @@ import { type Standing, statusesOf } from "../deploy/transitions.ts";
 import { type Deployment, heldDeployments, onDisk } from "../store/state.ts";
 import { ApiError, noDeployment } from "./error.ts";
 
-// The resources of the standard Device API.
+// The resources of the standard Device API, with the few more fields that its later clients require.
 
 const NEVER = new Date(0).toISOString();
 const API_GIT_COMMIT = "10dc72e22958a4851e7f6718f5b7542b0c7f62e1";
@@ -20,6 +20,7 @@ export function version(): object {
     version: `v${VERSION}`,
     git_commit: "unknown",
     api_version: "v0.2",
+    api_release_version: "v0.2.1",
     api_git_commit: API_GIT_COMMIT,
     rust_version: "",
     build_date: statSync(process.execPath, { throwIfNoEntry: false })?.mtime.toISOString() ?? NEVER,
@@ -91,7 +92,8 @@ export function deployment(agent: Agent, wanted: string): object {
 }
 
 export function release(agent: Agent, id: string): object {
-  return { object: "release", ...find(agent, "release", id, (known) => known.release.id).release };
+  const found = find(agent, "release", id, (known) => known.release.id).release;
+  return { object: "release", ...found, os: "linux", file_rule_ids: [] };
 }
 
 export function gitCommit(agent: Agent, id: string): object {
