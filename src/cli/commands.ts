@@ -5,6 +5,7 @@ import type { Command } from "./command.ts";
 export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown }>>> = {
   // With no server
   init: () => import("./init.ts"),
+  import: () => import("./import.ts"),
   check: () => import("./check.ts"),
   render: () => import("./render.ts"),
   explain: () => import("./explain.ts"),

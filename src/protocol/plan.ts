@@ -2,6 +2,8 @@ import { z } from "zod";
 import { DefinitionChange, FileChange, ValueChange } from "./change.ts";
 import { Edit } from "./edit.ts";
 import { message, Problem, timestamp, valueText } from "./envelope.ts";
+import { label } from "./fields.ts";
+import { CreateGitCommitRequest } from "./git-commit.ts";
 import { FleetFile } from "./revision.ts";
 import { RolloutOptions } from "./rollout.ts";
 
@@ -28,7 +30,7 @@ export const PlanRequest = z
       .nullable()
       .optional()
       .describe("Refused with 409 unless this is still the newest revision; null where there was none."),
-    release: z.string().min(1).max(128).optional().describe("The release's version. The default is 0.0.N."),
+    release: label.optional().describe("The release's version. The default is 0.0.N."),
     to: DeviceChoice.optional().describe("Only these devices move, until the rollout is promoted."),
     prune: z.boolean().optional().describe("Archive the devices that the folder lacks."),
   })
@@ -113,6 +115,7 @@ export const Plan = z
       .string()
       .nullable()
       .describe("A rollout that has not ended. It carries these changes already if has_changes is false."),
+    blocked: z.string().nullable().describe("Why it cannot be applied yet: another rollout has devices left to send."),
     warnings: z.array(Problem).describe("Among them, the overrides that are skipped for a missing tag."),
     created_at: timestamp,
     expires_at: timestamp,
@@ -145,14 +148,9 @@ export const ApplyRequest = z
     message: message.optional(),
     overwrite_server_changes: z.boolean().optional(),
     drop_stale_patches: z.boolean().optional(),
-    git: z
-      .strictObject({
-        sha: z.string().regex(/^[0-9a-f]{7,64}$/),
-        message: z.string().max(100_000),
-        origin: z.string().max(2000),
-        branch: z.string().max(1000).optional(),
-      })
-      .optional(),
+    git: CreateGitCommitRequest.extend({
+      folder: z.string().max(1024).optional().describe("The fleet folder's path from the repository's root."),
+    }).optional(),
   })
   .meta({ id: "ApplyRequest" });
 export type ApplyRequest = z.input<typeof ApplyRequest>;

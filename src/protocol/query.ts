@@ -8,6 +8,7 @@ export const FleetValues = z
     config_type: z.string(),
     slot: z.string(),
     path: z.string().describe("A JSON Pointer."),
+    nearest_path: z.string().optional().describe("Where no device has the path: one that was perhaps meant."),
     device_count: z.int().describe("The devices that have this file."),
     values: z
       .array(

@@ -5,8 +5,17 @@ ALTER TABLE revisions ADD COLUMN git_commit_id TEXT REFERENCES git_commits;
 -- The revision that a fleet folder last matched, as of this one.
 ALTER TABLE revisions ADD COLUMN folder_revision_id TEXT REFERENCES revisions;
 
--- Every revision that has been the default.
+-- The revisions that have been the default, and were not taken back.
 CREATE TABLE default_revisions (revision_id TEXT PRIMARY KEY REFERENCES revisions) STRICT, WITHOUT ROWID;
+
+-- What a fleet folder last said of each device, and the rollout that was to give it those tags and that metadata.
+CREATE TABLE applied_devices (
+  device_id TEXT PRIMARY KEY REFERENCES devices ON DELETE CASCADE,
+  tags TEXT NOT NULL,
+  metadata TEXT NOT NULL,
+  group_path TEXT,
+  rollout_id TEXT
+) STRICT;
 
 CREATE TABLE applied_plans (
   id TEXT PRIMARY KEY,

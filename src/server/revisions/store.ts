@@ -26,12 +26,11 @@ export interface RevisionRow {
 
 const DEFAULT_ID = "(SELECT value FROM settings WHERE key = 'default_revision')";
 
-/** Of a row of `revisions`: it never became the default, and its last rollout was stopped. */
+/** Of a row of `revisions`: it never served the whole fleet, and its last rollout was stopped. */
 export const WITHDRAWN = `(
   NOT EXISTS (SELECT 1 FROM default_revisions WHERE revision_id = revisions.id)
-  AND coalesce(
-    (SELECT status IN ('aborted', 'halted') FROM rollouts WHERE revision_id = revisions.id ORDER BY rowid DESC LIMIT 1),
-    0))`;
+  AND coalesce((SELECT status IN ('aborted', 'halted', 'superseded') FROM rollouts
+                WHERE revision_id = revisions.id ORDER BY number DESC LIMIT 1), 0))`;
 
 function first(ctx: Context, where: string, ...params: string[]): RevisionRow | undefined {
   const sql = `SELECT * FROM revisions WHERE ${where} ORDER BY number DESC LIMIT 1`;

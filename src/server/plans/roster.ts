@@ -1,0 +1,160 @@
+import { diffValues } from "../../document/diff.ts";
+import { InputError } from "../../document/problem.ts";
+import type { Value } from "../../document/value.ts";
+import { parseValue } from "../../document/value-text.ts";
+import type { Device } from "../../fleet/model.ts";
+import type { FileChange } from "../../fleet/plan/changes.ts";
+import { printChanges } from "../../fleet/plan/definitions.ts";
+import type { Context } from "../context.ts";
+import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
+import { readInputs, type StoredInputs, storeInputs } from "../devices/inputs.ts";
+import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { groupPath } from "../groups/store.ts";
+import { readAllDevices } from "../queries/devices.ts";
+import { inBatches } from "../store/batches.ts";
+import { type AppliedDevice, appliedDevice } from "./applied-devices.ts";
+import { readMap } from "./edit-files.ts";
+import { intendedLabels, type Labels, labelsAtRevision, sameLabels } from "./moves.ts";
+import type { DeviceEdit, Proposal } from "./proposal.ts";
+import { staleDevice } from "./stale.ts";
+
+/** A device as a plan would have it, beside what the server has. */
+export interface Candidate {
+  readonly device: Device;
+  readonly stored: StoredInputs;
+  readonly group: string | undefined;
+  /** Absent for a device that the plan creates. */
+  readonly row: DeviceRow | undefined;
+  readonly groupBefore: string | undefined;
+  /** Its tags and metadata once the rollout that it waits for has moved it. */
+  readonly intended: Labels | undefined;
+  /** Its target, which the plan's files are compared with. */
+  readonly deployment: DeploymentRow | undefined;
+  /** Only for a folder's device. */
+  readonly applied: AppliedDevice | undefined;
+  /** Whether the request itself gives its tags and metadata. */
+  readonly given: boolean;
+}
+
+export interface Roster {
+  readonly rows: readonly DeviceRow[];
+  readonly candidates: readonly Candidate[];
+  /** The devices that the folder lacks. */
+  readonly missing: readonly DeviceRow[];
+}
+
+export async function readRoster(ctx: Context, proposal: Proposal): Promise<Roster> {
+  const rows = await readAllDevices(ctx);
+  const active = rows.filter((row) => !row.archived_at);
+  const standingOf = createStanding(ctx);
+  const candidates: Candidate[] = [];
+
+  if (proposal.source === "folder") {
+    const unclaimed = new Map(rows.map((row) => [row.name, row]));
+    for await (const batch of inBatches(proposal.devices)) {
+      for (const listed of batch) {
+        const row = unclaimed.get(listed.name);
+        unclaimed.delete(listed.name);
+        const standing = standingOf(row);
+        const applied = row && appliedDevice(ctx, row.id);
+        const patch = row && row.patch !== "[]" ? readInputs(row.name, row).patch : undefined;
+        const stored = { ...storeInputs(listed), patch: row?.patch ?? "[]" };
+        // A folder that never named the device's group leaves that to others.
+        const group = tidyGroup(listed.group) ?? (applied?.group_path ? undefined : standing.groupBefore);
+        candidates.push({
+          ...standing,
+          device: patch ? { ...listed, patch } : listed,
+          stored,
+          group,
+          applied,
+          given: true,
+        });
+      }
+    }
+    return { rows, candidates, missing: [...unclaimed.values()].filter((row) => !row.archived_at) };
+  }
+
+  const edits = Map.groupBy(proposal.source === "edits" ? proposal.deviceEdits : [], (edit) => editedId(ctx, edit));
+  const labelsThen = proposal.source === "rollback" ? labelsAtRevision(ctx, proposal.revision) : undefined;
+  for await (const batch of inBatches(active)) {
+    for (const row of batch) {
+      const standing = standingOf(row);
+      const labels = labelsThen?.(row) ?? standing.intended;
+      let stored: StoredInputs = { tags: row.tags, metadata: row.metadata, patch: row.patch, ...labels };
+      let device = readInputs(row.name, stored);
+      for (const edit of edits.get(row.id) ?? []) {
+        device = editDevice(device, edit);
+        stored = { ...storeInputs(device), patch: row.patch };
+      }
+      const given = edits.has(row.id);
+      candidates.push({ ...standing, device, stored, group: standing.groupBefore, applied: undefined, given });
+    }
+  }
+  return { rows, candidates, missing: [] };
+}
+
+type Standing = Pick<Candidate, "row" | "groupBefore" | "intended" | "deployment">;
+
+function createStanding(ctx: Context): (row: DeviceRow | undefined) => Standing {
+  const pathOf = createGroupPaths(ctx);
+  const intendedOf = intendedLabels(ctx);
+  return (row) => ({
+    row,
+    groupBefore: row && pathOf(row),
+    intended: row && intendedOf(row),
+    deployment: row && findDeployment(ctx, row.target_deployment_id),
+  });
+}
+
+export function createGroupPaths(ctx: Context): (row: DeviceRow) => string | undefined {
+  const paths = new Map<string, string>();
+  return ({ group_id: id }) => {
+    if (id !== null && !paths.has(id)) paths.set(id, groupPath(ctx, id));
+    return id === null ? undefined : paths.get(id);
+  };
+}
+
+export function tidyGroup(path: string | undefined): string | undefined {
+  return (
+    path
+      ?.split("/")
+      .map((name) => name.trim())
+      .filter(Boolean)
+      .join("/") || undefined
+  );
+}
+
+function editedId(ctx: Context, edit: DeviceEdit): string {
+  const row = getDevice(ctx, edit.device);
+  const place = { devices: [row.name] };
+  if (edit.expected_version !== undefined && edit.expected_version !== row.version) throw staleDevice(ctx, row);
+  if (row.archived_at) throw new InputError("is archived, so a plan cannot change it", place);
+  if (row.pinned) throw new InputError("is pinned, so rollouts pass it by. Unpin it first.", place);
+  return row.id;
+}
+
+function editDevice(device: Device, edit: DeviceEdit): Device {
+  const tags = new Map(device.tags);
+  for (const [type, tag] of Object.entries(edit.tags ?? {})) {
+    if (tag === null) tags.delete(type);
+    else tags.set(type, tag);
+  }
+  const metadata =
+    edit.metadata === undefined ? device.metadata : readMap(edit.metadata, `the metadata of ${device.name}`);
+  return { ...device, tags, metadata };
+}
+
+/** A device's entry, as a devices file has it. */
+export function entryValue({ tags, metadata }: Labels, group: string | null | undefined): Map<string, Value> {
+  const entry = new Map([
+    ["tags", parseValue(tags)],
+    ["metadata", parseValue(metadata)],
+  ]);
+  return group ? entry.set("group", group) : entry;
+}
+
+export function inputChanges({ row, stored, group, groupBefore }: Candidate): FileChange[] {
+  if (!row || (sameLabels(row, stored) && group === groupBefore)) return [];
+  const changes = diffValues(entryValue(row, groupBefore), entryValue(stored, group));
+  return printChanges(changes).map((change) => ({ kind: "device", ...change }));
+}

@@ -1,0 +1,80 @@
+import { diffValues } from "../../document/diff.ts";
+import type { Fleet } from "../../fleet/model.ts";
+import { type DefinitionDiff, diffDefinitions, overlapping, printChanges } from "../../fleet/plan/definitions.ts";
+import type { ServerChange } from "../../protocol/plan.ts";
+import type { Context } from "../context.ts";
+import { getRevision, loadRevision, type RevisionRow } from "../revisions/store.ts";
+import { type Labels, labelsLeftBy, sameLabels } from "./moves.ts";
+import { type Candidate, entryValue } from "./roster.ts";
+import { lastWord } from "./stale.ts";
+
+const MOST_CHANGES = 20;
+const NO_LABELS: Labels = { tags: "{}", metadata: "{}" };
+
+const keyOf = ({ kind, name }: DefinitionDiff): string => `${kind} ${name}`;
+
+/** Of the `planned` changes, those that undo what was done to `base` since a folder last matched it. */
+export async function discardedDefinitions(
+  ctx: Context,
+  base: RevisionRow,
+  planned: readonly DefinitionDiff[],
+): Promise<ServerChange[]> {
+  if (base.folder_revision_id === base.id || planned.length === 0) return [];
+  const fleetOf = (id: string | null): Promise<Fleet> | undefined => (id ? loadRevision(ctx, id) : undefined);
+  const since = diffDefinitions(await fleetOf(base.folder_revision_id), await fleetOf(base.id));
+  const changed = new Map(since.map((diff) => [keyOf(diff), diff]));
+
+  const discarded = new Map<string, ServerChange>();
+  for (const diff of planned) {
+    const elsewhere = changed.get(keyOf(diff));
+    if (!elsewhere) continue;
+    const changes = overlapping(diff.changes, elsewhere.changes);
+    if (changes.length === 0 && elsewhere.changes.length > 0) continue;
+    const { kind, name } = diff;
+    const told = kind === "tag" || diff.action === "changed" ? printChanges(changes.slice(0, MOST_CHANGES)) : [];
+    discarded.set(keyOf(diff), { kind, name, description: `${elsewhere.action} on the server`, changes: told });
+  }
+
+  const unsigned = new Map(discarded);
+  for (let revision = base; unsigned.size > 0 && revision.id !== base.folder_revision_id; ) {
+    for (const diff of diffDefinitions(await fleetOf(revision.parent_id), await fleetOf(revision.id))) {
+      const change = unsigned.get(keyOf(diff));
+      unsigned.delete(keyOf(diff));
+      if (change) change.description += ` by ${signature(revision)}`;
+    }
+    if (!revision.parent_id) break;
+    revision = getRevision(ctx, revision.parent_id);
+  }
+  return [...discarded.values()];
+}
+
+export function signature({ author, number, message }: RevisionRow): string {
+  return `${author} in revision ${number}${message && ` ("${message}")`}`;
+}
+
+/** What a folder's entry would undo of the changes that others made to its device. */
+export function discardedLabels(ctx: Context, candidate: Candidate): ServerChange | undefined {
+  const { row, intended, applied, stored, group, groupBefore } = candidate;
+  if (!row || !intended) return undefined;
+  const describe = (what: string): string => `${what} on the server${lastWord(ctx, row.id, "device.%")}`;
+  if (row.archived_at && applied)
+    return { kind: "device", name: row.name, description: describe("archived"), changes: [] };
+  if (sameLabels(intended, stored) && group === groupBefore) return undefined;
+  if (applied && sameLabels(intended, applied) && (applied.group_path ?? undefined) === groupBefore) return undefined;
+
+  const server = entryValue(intended, groupBefore);
+  const changedSince = (labels: Labels) => diffValues(entryValue(labels, applied?.group_path), server);
+  let changes = overlapping(diffValues(server, entryValue(stored, group)), changedSince(applied ?? NO_LABELS));
+  const left = applied?.rollout_id ? labelsLeftBy(ctx, applied.rollout_id, row.id, applied) : undefined;
+  if (left) changes = overlapping(changes, changedSince(left));
+  if (changes.length === 0) return undefined;
+  const told = printChanges(changes.slice(0, MOST_CHANGES));
+  return { kind: "device", name: row.name, description: describe("changed"), changes: told };
+}
+
+export function discardedDeployment({ device: { name }, row, deployment }: Candidate): ServerChange | undefined {
+  const told = (description: string): ServerChange => ({ kind: "deployment", name, description, changes: [] });
+  if (row?.ahead_deployment_id) return told(`runs ${row.ahead_deployment_id}, which is newer than this server's data`);
+  if (deployment?.revision_id !== null) return undefined;
+  return told(`has ${deployment.id}, made by hand by ${deployment.author} ("${deployment.description}")`);
+}
