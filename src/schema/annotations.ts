@@ -115,13 +115,7 @@ export function typeOfSchema({ annotations, source }: Schema): string {
   return annotations.configType ?? nameOf(source);
 }
 
-/** A CUE or KCL package goes by its folder's name, unless that is the folder of all schemas. */
-function nameOf({ language, documents }: SchemaSource): string {
-  const root = documents[0]?.name ?? "";
-  const folder = posix.basename(posix.dirname(root));
-  const isProgram = language === "cue" || language === "kcl";
-  const isInSchemas = posix.basename(posix.dirname(posix.dirname(root))) === "schemas";
-  const hasSiblings = documents.slice(1).some(({ name }) => posix.dirname(name) === posix.dirname(root));
-  const isPackage = isProgram && !["schemas", ".", ".."].includes(folder) && (isInSchemas || hasSiblings);
-  return (isPackage ? folder : posix.basename(root)).split(".")[0] as string;
+function nameOf({ folder, documents }: SchemaSource): string {
+  const names = [folder ?? "", documents[0]?.name ?? ""].map((name) => posix.basename(name).split(".")[0]);
+  return names.find(Boolean) ?? "";
 }

@@ -30,7 +30,7 @@ export function bundleSchema(name: string, files: FileReader): SchemaSource {
   const data = files.read(file);
   if (data === undefined) {
     const language = languageOfPackage(file, files);
-    if (language) return language === "cue" ? bundleCue(file, files) : bundleKcl(file, files);
+    if (language) return { ...(language === "cue" ? bundleCue : bundleKcl)(file, files), folder: file };
     const isFolder = files.list(file).length > 0;
     throw new InputError(isFolder ? "expected a schema file, or a folder with .cue or .k files" : "no such file", {
       file,

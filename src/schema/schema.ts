@@ -17,6 +17,8 @@ export interface SourceFile {
 export interface SchemaSource {
   readonly language: SchemaLanguage;
   readonly documents: readonly SourceFile[];
+  /** The folder that was named, where a package was bundled. It only serves as the config type's last resort. */
+  readonly folder?: string;
 }
 
 /** Where a schema's files come from: the disk in the CLI, an upload on the server. */

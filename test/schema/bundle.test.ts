@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { truncateSync } from "node:fs";
 import { join } from "node:path";
+import { typeOfSchema } from "../../src/schema/annotations.ts";
 import { bundleSchema, listSchemas } from "../../src/schema/bundle.ts";
 import { diskReader } from "../../src/schema/disk.ts";
 import { tempDir } from "../support/cleanup.ts";
@@ -38,7 +39,7 @@ describe("a bundle", () => {
     );
   });
 
-  test("has the language that its file or folder shows", () => {
+  test("has the language and the name that its file or folder shows", () => {
     const files = readerOf({ "a.json": "{}", "b.yaml": "language: opaque", "c/x.cue": "a: 1", "d/x.k": "a = 1" });
     expect(["a.json", "b.yaml", "c", "d/", "c/x.cue"].map((name) => bundleSchema(name, files).language)).toEqual([
       "jsonschema",
@@ -47,6 +48,8 @@ describe("a bundle", () => {
       "kcl",
       "cue",
     ]);
+    const typeOf = (name) => typeOfSchema({ annotations: {}, source: bundleSchema(name, files) });
+    expect(["a.json", "c", "d/", "c/x.cue"].map(typeOf)).toEqual(["a", "c", "d", "x"]);
     expect(() => bundleSchema("e.json", files)).toThrow("e.json: no such file");
   });
 });

@@ -45,7 +45,8 @@ describe("warnings", () => {
     ["$ref: '#/$defs/a'\nmaximum: 1\n$defs:\n  a: {default: 2}", ":4: the default 2 of"],
     ["type: number\nmaximun: 5", ':2: /maximun has no effect; did you mean "maximum"?'],
     ["dependencies: {a: [b]}", ":1: /dependencies has no effect in 2020-12"],
-    ["x-miru-config-typ: a", 'did you mean "x-miru-config-type"?'],
+    ["type: object\nx-miru-config-typ: a", 'did you mean "x-miru-config-type"?'],
+    ["max_speed: 1.0", "so this schema accepts anything"],
     ["description:", ":1: /description: expected text, found null"],
     ["$defs: {a: {$ref: gone.json}}", "is unused, and leads nowhere"],
     [
@@ -57,7 +58,7 @@ describe("warnings", () => {
   });
 
   test.each([
-    "unit: m/s\nx-anything: 1\nmarkdownDescription: text",
+    "type: number\nunit: m/s\nx-anything: 1\nmarkdownDescription: text",
     "properties: {a: {}, b: {}}\noneOf: [{required: [a]}, {not: {required: [b]}}]",
     "allOf: [{properties: {a: {}}}, {required: [a]}]",
     "properties: {a: {properties: {b: {}}}}\nif: true\nthen: {properties: {a: {required: [b]}}}",

@@ -39,7 +39,7 @@ describe("patterns", () => {
         const source = isWhole ? `^(${body})$` : `(a?)(?:${body})`;
         expect(await matches(source, texts)).toEqual(texts.map((each) => new RegExp(source, "u").test(each)));
       }),
-      { seed: Number(process.env.SEED ?? 7), numRuns: 500 },
+      { seed: 7, numRuns: 500 },
     );
   });
 
@@ -73,6 +73,14 @@ describe("patterns", () => {
     const schema = await compilePlain({ properties: { id: { pattern: "^(a*)*\\1b$" } } });
     const [result] = await schema.check([new Map([["id", "aab"]])], new Map([["id", "a".repeat(60)]]));
     expect(result.violations).toEqual([]);
+  });
+
+  test("that are costly for each of many keys end the filling of defaults, and the next one works", async () => {
+    const schema = await compilePlain({ patternProperties: { "^(a*)*\\1b": { properties: { x: { default: 1 } } } } });
+    const costly = new Map(Array.from({ length: 5000 }, (_, i) => [`${"a".repeat(14)}${i}`, new Map()]));
+    expect(() => schema.fillDefaults(costly)).toThrow("gave up");
+    await Promise.resolve();
+    expect(schema.fillDefaults(new Map([["aab", new Map()]])).get("aab")).toEqual(new Map([["x", 1n]]));
   });
 
   test.each([

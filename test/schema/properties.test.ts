@@ -8,7 +8,7 @@ import { parseValue, printValue } from "../../src/document/value-text.ts";
 import { checkBinding } from "../../src/schema/binding.ts";
 import { compilePlain, key, plainMap, plainSchema, plainValue, value } from "./arbitraries.ts";
 
-const runs = (numRuns: number) => ({ seed: Number(process.env.SEED ?? 7), numRuns });
+const runs = (numRuns: number) => ({ seed: 7, numRuns });
 const values = fc.array(plainValue(), { minLength: 12, maxLength: 12 });
 
 const verdicts = async (written, plain) =>

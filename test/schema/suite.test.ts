@@ -66,6 +66,6 @@ describeWithShared("Autoware's schemas", () => {
       expect({ name, violations: results.flatMap(({ violations }) => violations) }).toEqual({ name, violations: [] });
       ignored += schema.warnings.filter(({ message }) => message.includes("breaks its own schema")).length;
     }
-    expect(ignored).toBeGreaterThan(0);
+    expect(ignored).toBe(18);
   });
 });

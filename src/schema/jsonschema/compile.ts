@@ -13,7 +13,7 @@ import { linkSchema } from "./link.ts";
 import { readNodes } from "./read-nodes.ts";
 import type { Baselines } from "./run.ts";
 import { undeclaredRequired } from "./undeclared-required.ts";
-import { ANNOTATION_KEYS, brokenReferences, idleKeywords, ignoredDefaults } from "./warnings.ts";
+import { ANNOTATION_KEYS, brokenReferences, idleKeywords, ignoredDefaults, lackOfKeywords } from "./warnings.ts";
 
 /** `file` is the first of the source's documents, already read. */
 export async function compileJsonSchema(source: SchemaSource, file: SchemaFile): Promise<Schema> {
@@ -31,6 +31,7 @@ export async function compileJsonSchema(source: SchemaSource, file: SchemaFile):
   const warnings = foldProblems([
     ...[...files].flatMap((each) => each.warnings),
     ...found,
+    ...lackOfKeywords(linked.root),
     ...idleKeywords(linked.schemas),
     ...brokenReferences(linked.schemas),
     ...undeclaredRequired(nodes),

@@ -61,7 +61,8 @@ export class Plan {
     this.origin = this.shape === "" ? undefined : parent?.withShape(this.shape);
     this.depth = parent ? parent.depth + 1 : 0;
     this.isIdle = this.depth > MAX_DEPTH || !(isMap(preset) || (this.shape && field.sure.some(mayFill)));
-    if (!plain && field.sure[0] && ++field.fields.plans > MAX_PLANS) {
+    if (!plain) field.fields.plans += 1 + (field.sure.length >>> 3);
+    if (field.sure[0] && field.fields.plans > MAX_PLANS) {
       const message = `expected defaults for at most ${MAX_PLANS} paths, found references that give more`;
       throw new InputError(message, placeOf(field.sure[0].location));
     }

@@ -1,6 +1,6 @@
 import { isList, isMap, type Value } from "../../document/value.ts";
 import type { Field } from "../schema.ts";
-import { type Budget, Undecided } from "./budget.ts";
+import { type Budget, MAX_STEPS, Undecided } from "./budget.ts";
 import { completeDefault } from "./defaults.ts";
 import { factsOf } from "./facts.ts";
 import { linkSchema } from "./link.ts";
@@ -26,7 +26,27 @@ export class Fields {
   /** Work on defaults, which has one limit for the whole schema. */
   readonly run = new Run();
   plans = 0;
+  private overspent = 0;
   private readonly known = new Map<string, SchemaField>();
+
+  /**
+   * Looking up a key may cost a few steps for each of its characters. What it costs beyond that adds up until the
+   * program next waits, so that many keys together cannot stall it either.
+   */
+  metered<T>(key: string, nodes: readonly Node[], work: (budget: Budget) => T): T {
+    const budget = { steps: this.overspent - 50 * (20 + key.length) + 10 * nodes.length };
+    try {
+      if (budget.steps <= MAX_STEPS) return work(budget);
+      throw new Undecided(`finding its fields takes more than ${MAX_STEPS} steps`, (nodes[0] as Node).location);
+    } finally {
+      if (budget.steps > 0 && this.overspent === 0) queueMicrotask(() => this.forgive());
+      this.overspent = Math.max(this.overspent, Math.min(budget.steps, MAX_STEPS));
+    }
+  }
+
+  private forgive(): void {
+    this.overspent = 0;
+  }
 
   of(sure: readonly Node[], possible: readonly Node[] = []): SchemaField {
     const [sureSet, possibleSet] = [[...new Set(sure)], [...new Set(possible)]];
@@ -54,7 +74,8 @@ export class SchemaField implements Field {
   /** The schemas that apply here under some condition. */
   readonly possible: readonly Node[];
   readonly types: Types;
-  readonly properties: readonly string[] | undefined;
+  private readonly all: readonly Node[];
+  private listed: readonly string[] | undefined;
   private members: Map<string, SchemaField> | undefined;
   /** One for each of the leading items, then one for all the rest. */
   private items: SchemaField[] | undefined;
@@ -71,8 +92,13 @@ export class SchemaField implements Field {
     const branches = [...possible, ...this.sure.flatMap(conditionalsOf)];
     this.possible = closureOf(branches, (node) => [...node.always, ...conditionalsOf(node)]);
     this.types = intersection(sure.map(typesOf)) ?? (possible.length > 0 ? union(possible.map(typesOf)) : undefined);
-    const listed = new Set([...this.sure, ...this.possible].flatMap(({ properties }) => [...properties.keys()]));
-    this.properties = listed.size > 0 || this.isClosed ? [...listed] : undefined;
+    this.all = this.possible.length > 0 ? [...this.sure, ...this.possible] : this.sure;
+    fields.metered("", this.all, () => {});
+  }
+
+  get properties(): readonly string[] | undefined {
+    this.listed ??= [...new Set(this.all.flatMap(({ properties }) => [...properties.keys()]))];
+    return this.listed.length > 0 || this.isClosed ? this.listed : undefined;
   }
 
   get isClosed(): boolean {
@@ -113,37 +139,37 @@ export class SchemaField implements Field {
   }
 
   declares(key: string): boolean {
-    const budget = { steps: 0 };
-    return [...this.sure, ...this.possible].some((node) => {
+    const isDeclaredBy = (node: Node, budget: Budget): boolean => {
       if (node.properties.has(key) || node.required.includes(key)) return true;
       const [explicit = node.unevaluatedProperties] = memberNodes(node, key, budget);
       return explicit !== undefined && !explicit.refusesAll;
-    });
+    };
+    return this.fields.metered(key, this.all, (budget) => this.all.some((node) => isDeclaredBy(node, budget)));
   }
 
   child(key: string): SchemaField {
     if (!POSITION.test(key) || this.lists(key)) return this.member(key);
     const hasItems = ({ items, prefixItems }: Node): boolean => items !== undefined || prefixItems.length > 0;
-    const holdsItems = this.types?.has("array") ?? (this.sure.some(hasItems) || this.possible.some(hasItems));
+    const holdsItems = this.types?.has("array") ?? this.all.some(hasItems);
     return holdsItems ? this.item(Number(key)) : this.member(key);
   }
 
   member(key: string): SchemaField {
     let member = this.members?.get(key);
     if (member) return member;
-    const budget: Budget = { steps: 0 };
-    member = this.part((node) => memberNodes(node, key, budget), "unevaluatedProperties");
+    const [sure, possible] = this.fields.metered(key, this.all, (budget) =>
+      this.parts((node) => memberNodes(node, key, budget), "unevaluatedProperties"),
+    );
+    member = this.fields.of(sure, possible);
     this.members ??= new Map();
     if (this.members.size < MAX_UNLISTED_KEPT || this.lists(key)) this.members.set(key, member);
     return member;
   }
 
   item(index: number): SchemaField {
-    this.items ??= new Array(
-      1 + Math.max(0, ...[...this.sure, ...this.possible].map((node) => node.prefixItems.length)),
-    );
+    this.items ??= new Array(1 + Math.max(0, ...this.all.map((node) => node.prefixItems.length)));
     const at = Math.min(index, this.items.length - 1);
-    this.items[at] ??= this.part((node) => [itemNode(node, at) ?? []].flat(), "unevaluatedItems");
+    this.items[at] ??= this.fields.of(...this.parts((node) => [itemNode(node, at) ?? []].flat(), "unevaluatedItems"));
     return this.items[at];
   }
 
@@ -152,15 +178,14 @@ export class SchemaField implements Field {
   }
 
   private lists(key: string): boolean {
-    const has = ({ properties }: Node): boolean => properties.has(key);
-    return this.sure.some(has) || this.possible.some(has);
+    return this.all.some(({ properties }) => properties.has(key));
   }
 
-  private part(nodesIn: (node: Node) => Node[], rest: "unevaluatedProperties" | "unevaluatedItems"): SchemaField {
+  private parts(nodesIn: (node: Node) => Node[], rest: "unevaluatedProperties" | "unevaluatedItems"): [Node[], Node[]] {
     const sure = this.sure.flatMap(nodesIn);
     const possible = this.possible.flatMap(nodesIn).filter((node) => !node.refusesAll);
     const isRest = sure.length === 0 && possible.length === 0;
-    return this.fields.of(isRest ? this.sure.flatMap((node) => node[rest] ?? []) : sure, possible);
+    return [isRest ? this.sure.flatMap((node) => node[rest] ?? []) : sure, possible];
   }
 
   /** A default such as `{}` may leave to its children's defaults what the schema requires. */

@@ -15,6 +15,7 @@ interface Scope {
 }
 
 const MAX_NODES = 200_000;
+const MAX_DYNAMIC_ANCHORS = 100;
 
 /**
  * Builds the graph of all schemas that `root` applies. A schema gets one node for each dynamic scope that reaches it,
@@ -84,6 +85,10 @@ function enter(scope: Scope, resource: Resource): Scope {
   let inner = scope.inner.get(resource);
   if (!inner) {
     const anchors = new Map([...resource.dynamicAnchors, ...scope.anchors]);
+    if (anchors.size > MAX_DYNAMIC_ANCHORS) {
+      const message = `expected at most ${MAX_DYNAMIC_ANCHORS} dynamic anchors in scope, found more`;
+      throw new InputError(message, placeOf(resource.root));
+    }
     inner = anchors.size === scope.anchors.size ? scope : { anchors, inner: new Map(), nodes: new Map() };
     scope.inner.set(resource, inner);
   }

@@ -52,6 +52,14 @@ export function idleKeywords(schemas: readonly Location[]): Problem[] {
   });
 }
 
+/** A config file that is given in place of its schema is a valid schema, which accepts anything. */
+export function lackOfKeywords(root: Location): Problem[] {
+  const keys = isMap(root.value) ? [...root.value.keys()] : [];
+  const isKnown = (key: string): boolean => ALL_KEYWORDS.has(key) || NOTES.has(key) || ANNOTATIONS.includes(key);
+  if (keys.length === 0 || keys.some(isKnown)) return [];
+  return [warning("none of its keys is a JSON Schema keyword, so this schema accepts anything", placeOf(root))];
+}
+
 /** References that lead nowhere from definitions that nothing uses. */
 export function brokenReferences(schemas: readonly Location[]): Problem[] {
   return schemas.flatMap((location) =>
