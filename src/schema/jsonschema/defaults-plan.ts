@@ -111,10 +111,11 @@ export class Plan {
     let copy: Map<string, Value> | undefined;
     let i = 0;
     for (const [key, child] of map) {
-      if (key !== keys[i] || map.size !== keys.length) break;
+      if (i === keys.length || key !== keys[i]) break;
       const plan = plans[i++];
-      const filled = plan && typeof child === "object" ? plan.fill(child, isNew) : child;
-      if (plan && !Object.is(filled, child)) copy = (copy ?? new Map(map)).set(key, filled);
+      if (!plan || typeof child !== "object") continue;
+      const filled = plan.fill(child, isNew);
+      if (filled !== child) copy = (copy ?? new Map(map)).set(key, filled);
     }
     if (i !== map.size || i !== keys.length) {
       this.layOut(map);
