@@ -20,7 +20,9 @@ export function decodeText(bytes: Uint8Array, file: string, { legacy }: DecodeOp
   const marked = markedEncoding(bytes);
   const encoding = marked ?? unmarkedEncoding(bytes);
   let text = decodeStrictly(bytes, encoding, false);
-  if (text === undefined && legacy && !marked && encoding === "utf-8") text = new TextDecoder(legacy).decode(bytes);
+  if (text === undefined && legacy && !marked && encoding === "utf-8" && !partlyUtf8(bytes)) {
+    text = new TextDecoder(legacy).decode(bytes);
+  }
   if (text === undefined) throw undecodable(bytes, encoding, file);
   const zero = text.indexOf("\0");
   if (zero >= 0) throw new InputError("expected text, found a zero byte", { file, line: lineFinder(text)(zero) });
@@ -78,4 +80,9 @@ function undecodable(bytes: Uint8Array, encoding: Encoding, file: string): Input
   const byte = (bytes[new TextEncoder().encode(before).length] ?? 0).toString(16).toUpperCase();
   const found = `found the byte 0x${byte}, probably text in a legacy code page such as Windows-1252`;
   return new InputError(`expected UTF-8, ${found}; ${SAVE_AS_UTF8}`, place);
+}
+
+/** A file that mixes UTF-8 with a legacy code page reads wrongly in both. */
+function partlyUtf8(bytes: Uint8Array): boolean {
+  return /[^\p{ASCII}\ufffd]/u.test(new TextDecoder().decode(bytes));
 }

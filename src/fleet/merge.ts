@@ -5,7 +5,8 @@ import { blame, isBare, type Layer, traceLayer } from "./layer.ts";
 import { describeValue } from "./origin.ts";
 import type { Shape } from "./shape.ts";
 
-const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
+/** The first group matches the words for true. */
+export const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
 
 /** Lays layers over a value, lowest first, by rules 1 and 5 and the rules for numbers and bare words. */
 export class Merge {

@@ -1,11 +1,10 @@
 import { keysOf, resolvePath, startsWith, toPointer } from "../document/pointer.ts";
 import { InputError } from "../document/problem.ts";
-import { type Kind, kindOf, type Path, type Value, valueAt } from "../document/value.ts";
+import { kindOf, type Path, type Value, valueAt } from "../document/value.ts";
 import { parseValue } from "../document/value-text.ts";
-import type { FieldType } from "../schema/schema.ts";
 import { traceFile } from "./explain.ts";
 import type { Device, Fleet, PatchEntry, Target } from "./model.ts";
-import { shapeAt } from "./shape.ts";
+import { shapeAt, TYPE_OF_KIND } from "./shape.ts";
 
 /** Reads a pointer or a dotted path against the keys of the device's file, its schemas and its patch. */
 export async function resolvePatchPath(fleet: Fleet, device: Device, target: Target, pathText: string): Promise<Path> {
@@ -15,16 +14,6 @@ export async function resolvePatchPath(fleet: Fleet, device: Device, target: Tar
     ...shapeAt(draft.recipe.shape, path).fields.flatMap((field) => field.properties ?? []),
   ]);
 }
-
-const TYPE_OF_KIND: Record<Kind, FieldType> = {
-  null: "null",
-  boolean: "boolean",
-  string: "string",
-  integer: "integer",
-  float: "number",
-  list: "array",
-  map: "object",
-};
 
 function readYaml(text: string): Value | InputError {
   try {

@@ -1,8 +1,18 @@
 import { didYouMean } from "../document/nearest.ts";
 import { listNames, type Problem } from "../document/problem.ts";
-import { childOf, isMap, type Path, type Value } from "../document/value.ts";
+import { childOf, isMap, type Kind, type Path, type Value } from "../document/value.ts";
 import type { Field, FieldType } from "../schema/schema.ts";
 import type { Config, Policy } from "./model.ts";
+
+export const TYPE_OF_KIND: Record<Kind, FieldType> = {
+  null: "null",
+  boolean: "boolean",
+  string: "string",
+  integer: "integer",
+  float: "number",
+  list: "array",
+  map: "object",
+};
 
 /** What the schemas and the base say at one path. Children are kept, since every device visits the same ones. */
 export class Shape {

@@ -28,7 +28,7 @@ test.each([
   ["quoted decimal commas", '"name","site","metadata.serial","metadata.cam.x"\n"r1","oslo","0001","1,5"\nr2,,0002,'],
   [
     "a title, empty rows and any case",
-    'sep=;\nRobots, "2026";;\n\nNAME; Site ;Metadata.Serial;METADATA.CAM.X;\n;;;\nr1;oslo;0001;1,5;\n\nr2;;0002;;\n',
+    'sep=;\nRobots, "2026";;\n\nNAME; Site ;Metadata Serial;METADATA.CAM.X;\n;;;\nr1;oslo;0001;1,5;\n\nr2;;0002;;\n',
   ],
   ["old Mac line ends", "name,site,metadata.serial,metadata.cam.x\rr1,oslo,0001,1.5\rr2,,0002,\r"],
 ])("a sheet with %s gives the same devices", async (_, csv) => {
@@ -41,6 +41,13 @@ test("a sheet in Windows-1252 or UTF-16 is decoded", async () => {
     const { stdout } = await miru(["render", tempDir({ ...FLEET, "devices.csv": bytes }), "--device", "r1"]);
     expect(JSON.parse(stdout)).toEqual({ site: "Köln", serial: "7" });
   }
+});
+
+test("a sheet that mixes UTF-8 with Windows-1252 is refused with its line", async () => {
+  const bytes = Buffer.concat([Buffer.from("name;site\nr1;Köln\n"), Buffer.from("r2;Köln\n", "latin1")]);
+  expect((await miru(["check", tempDir({ ...FLEET, "devices.csv": bytes })])).stderr).toContain(
+    "devices.csv:3: expected UTF-8",
+  );
 });
 
 test("other numbers in the sheet settle what 1,234 means", async () => {
@@ -67,6 +74,7 @@ test.each([
   ["name,metadata.cam.x\na,1,5", "has no header"],
   ["name,sitte\na,oslo", 'did you mean "site"?'],
   ["name,serial\na,1", 'did you mean "metadata.serial"?'],
+  ["name,metadata.cuont\na,1", 'did you mean "count"?'],
   ["name,site,SITE\na,oslo,oslo", "set the same thing"],
   ["title\nname,site\na,oslo\n\na,oslo", "on lines 3 and 5"],
   ["name,site\n,oslo", "devices.csv:2: the row has no name"],

@@ -1,8 +1,8 @@
-import { editDistance } from "../../document/nearest.ts";
+import { didYouMean, editDistance } from "../../document/nearest.ts";
 import { startsWith } from "../../document/pointer.ts";
-import { error, type Problem, warning } from "../../document/problem.ts";
+import { error, type Place, type Problem, warning } from "../../document/problem.ts";
 import type { Path } from "../../document/value.ts";
-import type { Field } from "../../schema/schema.ts";
+import { type Field, fieldAt } from "../../schema/schema.ts";
 import type { Row } from "./table.ts";
 
 export type Column =
@@ -10,7 +10,7 @@ export type Column =
   | { readonly kind: "tag"; readonly type: string }
   | { readonly kind: "metadata"; readonly path: Path; readonly field: Field };
 
-/** What a header may name, in any letter case. */
+/** What a header may name, in any letter case and with any separator between words. */
 export interface Vocabulary {
   readonly tagTypes: readonly string[];
   readonly metadata: Field;
@@ -18,8 +18,10 @@ export interface Vocabulary {
   readonly referred: readonly Path[];
 }
 
+const folded = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
+
 function spelledLike(text: string, names: readonly string[]): string | undefined {
-  return names.includes(text) ? text : names.find((name) => name.toLowerCase() === text.toLowerCase());
+  return names.includes(text) ? text : names.find((name) => folded(name) === folded(text));
 }
 
 function metadataColumn(parts: Path, { metadata, referred }: Vocabulary): Column {
@@ -45,7 +47,20 @@ function readColumn(title: string, vocabulary: Vocabulary): Column | undefined {
     spelledLike(title, vocabulary.tagTypes) ?? spelledLike(title.replace(/^tags\./i, ""), vocabulary.tagTypes);
   if (type !== undefined) return { kind: "tag", type };
   if (/^group$/i.test(title)) return { kind: "group" };
-  return /^metadata\../i.test(title) ? metadataColumn(title.split(".").slice(1), vocabulary) : undefined;
+  return /^metadata[. ]./i.test(title)
+    ? metadataColumn(title.slice("metadata.".length).split("."), vocabulary)
+    : undefined;
+}
+
+/** A misspelled optional field would leave its value unused, with nothing to show for it. */
+function checkListed(title: string, path: Path, root: Field, place: Place): Problem[] {
+  for (const [i, key] of path.entries()) {
+    const parent = fieldAt(root, path.slice(0, i));
+    if (!parent.properties || parent.declares(key)) continue;
+    const hint = didYouMean(key, parent.properties);
+    return [(hint ? error : warning)(`the column "${title}": the metadata schema has no field "${key}"${hint}`, place)];
+  }
+  return [];
 }
 
 /** Two columns clash where one's key is the other's, or lies inside it. */
@@ -66,6 +81,7 @@ export function readColumns(file: string, header: Row, vocabulary: Vocabulary, p
   ];
   const columns = header.cells.map((title): Column => {
     const column = readColumn(title, vocabulary);
+    if (column?.kind === "metadata") problems.push(...checkListed(title, column.path, vocabulary.metadata, place));
     if (column || title === "") return column ?? { kind: "ignored" };
     // A column of notes is harmless, but a misspelled one would drop a tag without a word.
     const typed = title.toLowerCase();
