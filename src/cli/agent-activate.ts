@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
+import { agentFlags } from "./agent-flags.ts";
 import { command, jsonFlag, UsageError } from "./command.ts";
-import { print, printJson } from "./output.ts";
+import { print, printJson, say } from "./output.ts";
 
 export default command({
   description: "Join this computer to a server as a device, once per robot",
@@ -16,7 +17,7 @@ export default command({
       valueHint: "NAME",
       description: "The device's name, with a provisioning token (default: the host name)",
     },
-    "data-dir": { type: "string", valueHint: "DIR", default: "/var/lib/miru", description: "The agent's data folder" },
+    "data-dir": agentFlags["data-dir"],
     json: jsonFlag,
   },
   env: true,
@@ -26,6 +27,7 @@ export default command({
       throw new UsageError("give --token, or set MIRU_ACTIVATION_TOKEN. Make one with miru device token NAME.");
     const { activate } = await import("../agent/link/activate.ts");
     const { deviceId, name, server } = await activate(args["data-dir"], token, args.name ?? hostname());
+    if (args.name && args.name !== name) say(`warning: this token is for ${name}, so --name was not used`);
     if (args.json) printJson({ device_id: deviceId, name, server });
     else print(`Activated as ${name} on ${server}. Now start the agent: miru agent`);
   },

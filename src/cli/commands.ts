@@ -75,6 +75,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown 
   "server reset-password": () => import("./server-reset-password.ts"),
   // The agent
   "agent activate": () => import("./agent-activate.ts"),
+  "agent set-server": () => import("./agent-set-server.ts"),
   agent: () => import("./agent.ts"),
   "agent status": () => import("./agent-status.ts"),
   "agent import": () => import("./agent-import.ts"),

@@ -82,6 +82,8 @@ export default command({
       import("../server/serve.ts"),
       import("../server/log.ts"),
     ]);
+    // A log on a full disk or a closed pipe must not stop the server.
+    process.stderr.on("error", () => {});
     const log = createLog((line) => process.stderr.write(line), args["log-level"]);
     const server = await startServer({ ...options, log });
     // One failed piece of background work is no reason to drop every robot.

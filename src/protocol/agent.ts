@@ -88,7 +88,7 @@ export interface SyncRequest {
   readonly reports?: readonly Report[];
   /** All of them; absent where nothing changed since the last acknowledged list. */
   readonly local_edits?: readonly LocalEdit[];
-  /** Given while the agent has no MQTT session: about when it will sync again, which keeps it online. */
+  /** Given while the agent cannot get an MQTT session: about when it will sync again, which keeps it online. */
   readonly poll_seconds?: number;
 }
 

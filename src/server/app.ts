@@ -6,7 +6,7 @@ import { createApi } from "./api/app.ts";
 import { ApiError, notFound } from "./api/error.ts";
 import { errorResponse } from "./api/error-response.ts";
 import type { Context } from "./context.ts";
-import type { Connection } from "./listen.ts";
+import { allowTime, type Connection } from "./listen.ts";
 
 export type App = Hono<{ Bindings: Connection }>;
 
@@ -33,11 +33,9 @@ export function createApp(ctx: Context, sessions: Sessions): App {
   app.route("/agent/v1", createAgentApi(ctx, sessions));
 
   app.use("/api/*", async (c, next) => {
-    // A plan for a large fleet is silent for longer than an idle connection may be.
-    c.env.server.timeout(c.req.raw, 0);
+    allowTime(c.req.raw, c.env);
     const started = performance.now();
     await next();
-    c.env.server.timeout(c.req.raw, 30);
     if (c.req.method === "GET" && c.res.status < 400) return;
     // The route's pattern rather than its path, which may hold an invitation's secret.
     const { method, routePath } = c.req;

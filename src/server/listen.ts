@@ -7,7 +7,6 @@ import { type Endpoint, printEndpoint } from "./hosts.ts";
 export interface Connection {
   /** The client's network address. */
   readonly address: string;
-  requestIP(): { readonly address: string };
   readonly server: Server<Tunnel>;
 }
 
@@ -29,6 +28,11 @@ const MAX_BODY_BYTES = 256 * 1024 * 1024;
 /** Short, so that a fleet that has just synced does not hold a second socket for each robot. */
 const IDLE_SECONDS = 10;
 const DRAIN_MS = 5000;
+
+/** Lets a request take longer than an idle connection may be silent: as long as Bun allows. */
+export function allowTime(request: Request, { server }: Connection): void {
+  server.timeout(request, 255);
+}
 
 export function cannotListen(endpoint: Endpoint, flag: string, cause: unknown): InputError {
   const { code, message } = cause as NodeJS.ErrnoException;
@@ -60,10 +64,7 @@ export function listen(endpoint: Endpoint, flag: string, handlers: Handlers, tls
         idleTimeout: IDLE_SECONDS,
         maxRequestBodySize: MAX_BODY_BYTES,
         websocket: handlers.websocket,
-        fetch(request, server) {
-          const address = clientAddress(request, server, !tls);
-          return handlers.fetch(request, { server, address, requestIP: () => ({ address }) });
-        },
+        fetch: (request, server) => handlers.fetch(request, { server, address: clientAddress(request, server, !tls) }),
       });
     } catch (cause) {
       throw cannotListen(endpoint, flag, cause);

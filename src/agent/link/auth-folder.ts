@@ -1,8 +1,8 @@
 import {
-  chownSync,
   closeSync,
   fchmodSync,
   fsyncSync,
+  lchownSync,
   mkdirSync,
   openSync,
   renameSync,
@@ -23,7 +23,7 @@ export function authFile(dataDir: string, name: AuthFile): string {
 function giveToOwner(path: string): void {
   if (process.getuid?.() !== 0) return;
   const { uid, gid } = statSync(dirname(path));
-  chownSync(path, uid, gid);
+  lchownSync(path, uid, gid);
 }
 
 export function makeAuthFolder(dataDir: string): void {

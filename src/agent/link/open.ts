@@ -41,6 +41,8 @@ export function openLink(options: LinkOptions): Link {
   const sessions = keepSession(dataDir, signal, (problem) => log("warn", problem));
   let state: LinkState = { transport: "polling", connected: false };
   let spreadSeconds = 1;
+  /** HTTPS works and MQTT does not. Only then do polls stand in for presence, which they give up slowly. */
+  let blocked = false;
   let poller: Timer | undefined;
   /** Cuts short the wait for the next attempt at MQTT. */
   let waiting = new AbortController();
@@ -84,6 +86,7 @@ export function openLink(options: LinkOptions): Link {
   }
 
   function failed({ kind, message }: LinkError): void {
+    blocked = false;
     update({ problem: message, connected: state.transport !== "polling" && kind !== "revoked" });
   }
 
@@ -97,6 +100,7 @@ export function openLink(options: LinkOptions): Link {
         const { ended } = await connectMqtt(session, transport, { onSync: onWake, keepaliveSeconds, signal });
         const since = performance.now();
         log("info", `connected to ${session.address.url} by ${transport === "mqtt" ? "MQTT" : "MQTT over WebSocket"}`);
+        blocked = false;
         update({ transport, connected: true, problem: undefined });
         onWake();
         await ended;
@@ -110,7 +114,9 @@ export function openLink(options: LinkOptions): Link {
       }
     }
     // Only a sync can tell a server that is down from a network that lets nothing but HTTPS through.
-    if (!state.connected && !signal.aborted) onWake();
+    const wasBlocked = blocked;
+    blocked = state.connected;
+    if (!wasBlocked && !signal.aborted) onWake();
     return 0;
   }
 
@@ -119,7 +125,7 @@ export function openLink(options: LinkOptions): Link {
       const lasted = await listen().catch(failed);
       failures = (lasted ?? 0) > LASTING_MS ? 0 : failures + 1;
       waiting = new AbortController();
-      const delay = reconnectDelayMs({ failures, spreadSeconds, blocked: state.connected }, Math.random());
+      const delay = reconnectDelayMs({ failures, spreadSeconds, blocked }, Math.random());
       if (!signal.aborted) await sleep(delay, undefined, waiting).catch(() => {});
     }
   }
@@ -130,8 +136,7 @@ export function openLink(options: LinkOptions): Link {
   return {
     async sync(body) {
       try {
-        const polling = state.transport === "polling";
-        const answer = await post<SyncResponse>("sync", polling ? { ...body, poll_seconds: pollSeconds } : body);
+        const answer = await post<SyncResponse>("sync", blocked ? { ...body, poll_seconds: pollSeconds } : body);
         // The server is back, so MQTT may well be.
         if (!state.connected) waiting.abort();
         update({ connected: true, problem: undefined });

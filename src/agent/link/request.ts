@@ -55,9 +55,14 @@ function parseAnswer<T>(text: string): T | undefined {
   }
 }
 
+/** A command's output may have been cut inside a character, and the server refuses half of one. */
+function wellFormed(_key: string, value: unknown): unknown {
+  return typeof value === "string" ? value.toWellFormed() : value;
+}
+
 async function transfer(exchange: Exchange): Promise<{ status: number; text: string }> {
   const { url, trust, token, signal, maxBytes = MAX_ANSWER_BYTES } = exchange;
-  const body = exchange.body === undefined ? undefined : JSON.stringify(exchange.body);
+  const body = exchange.body === undefined ? undefined : JSON.stringify(exchange.body, wellFormed);
   const controller = new AbortController();
   const abort = (reason: string) => (): void => controller.abort(new Error(reason));
   const onClose = abort("the agent is stopping");

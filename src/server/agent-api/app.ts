@@ -8,11 +8,12 @@ import { checkPart } from "../api/check.ts";
 import { ApiError } from "../api/error.ts";
 import { type RateLimit, returnToken, takeToken } from "../api/rate-limit.ts";
 import { SYSTEM } from "../audit/record.ts";
+import { reconnectSeconds } from "../broker/presence.ts";
 import type { Context } from "../context.ts";
 import { enrolDevice } from "../device-changes/enrol.ts";
 import { pullInstance } from "../device-changes/pull.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
-import type { Connection } from "../listen.ts";
+import { allowTime, type Connection } from "../listen.ts";
 import { getContent } from "../store/contents.ts";
 import { answerSync } from "./answer-sync.ts";
 import { spendNonce, verifyClaim } from "./claim.ts";
@@ -31,7 +32,6 @@ const SYNCS: RateLimit = { name: "syncs by this device", burst: 10_000, perSecon
 const PULLS: RateLimit = { name: "pulls by this device", burst: 500, perSecond: 10 };
 
 const SMALL_BODY_BYTES = 16 * 1024;
-const RETURNS_PER_SECOND = 250;
 
 async function readBody<T>(request: Request, definition: z.ZodType<T>, limit = SMALL_BODY_BYTES): Promise<T> {
   return checkPart("body", definition, await readJson(request, limit));
@@ -90,7 +90,7 @@ export function createAgentApi(ctx: Context, sessions: Sessions): Hono<{ Binding
       device: { id, name },
       servers: addresses,
       mqtt_port: broker.port,
-      reconnect_seconds: Math.min(Math.ceil((broker.presence.count() + 1) / RETURNS_PER_SECOND), 60),
+      reconnect_seconds: reconnectSeconds(ctx),
     } satisfies SessionResponse);
   });
 
@@ -103,8 +103,9 @@ export function createAgentApi(ctx: Context, sessions: Sessions): Hono<{ Binding
     return zipped(req.raw, answer);
   });
 
-  api.post("/pull", async ({ req }) => {
+  api.post("/pull", async ({ req, env }) => {
     const device = await deviceOf(req.raw, PULLS);
+    allowTime(req.raw, env);
     const file = await pullInstance(ctx, device, await readBody(req.raw, pullRequest));
     const content = { text: getContent(ctx, file.hash) };
     return zipped(req.raw, { file: { ...(await describeFile(ctx, file)), content } } satisfies PullResponse);

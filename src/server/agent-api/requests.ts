@@ -33,7 +33,7 @@ const report: z.ZodType<Report> = z.object({
     .string()
     .transform((text) => text.slice(0, 16_384).toWellFormed())
     .optional(),
-  waiting_for: known("kind", OBSTACLES, z.object({ kind: z.enum(OBSTACLES), name }), 2000).optional(),
+  waiting_for: known("kind", OBSTACLES, z.object({ kind: z.enum(OBSTACLES), name }), 10_000).optional(),
 });
 
 const localEdit = z.object({
@@ -50,9 +50,9 @@ export const syncRequest: z.ZodType<SyncRequest> = z.object({
   agent_version: z.string().max(64),
   current: z.object({ id, sequence: z.int().min(0).max(1e12) }).nullable(),
   known_id: id.optional(),
-  have: z.array(hash).max(10_000).default([]),
-  reports: known("state", STATES, report, 2000).optional(),
-  local_edits: known("kind", EDITS, localEdit, 2000).optional(),
+  have: z.array(hash).max(50_000).default([]),
+  reports: known("state", STATES, report, 10_000).optional(),
+  local_edits: known("kind", EDITS, localEdit, 10_000).optional(),
   poll_seconds: z
     .number()
     .transform((seconds) => Math.min(Math.max(seconds, 0), 86_400))

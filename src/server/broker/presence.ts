@@ -6,16 +6,22 @@ export interface Presence {
   connected(deviceId: string): void;
   disconnected(deviceId: string): void;
   polled(deviceId: string, pollSeconds: number): void;
-  count(): number;
   /** Leaves devices online in the database, since they are about to come back. */
   stop(): void;
 }
 
-/** The time that a fleet has to return after a restart. Until then no rollout passes a robot by as offline. */
-const RETURN_MS = 90_000;
+const RETURNS_PER_SECOND = 250;
+/** An agent's longest pause between attempts in an outage, and the time to connect. */
+const RETURN_MARGIN_SECONDS = 45;
 const WRITE_DELAY_MS = 20;
 const ROWS_PER_WRITE = 500;
 const SWEEP_MS = 1000;
+
+/** Over how long the fleet should spread its return, so that a small one is back at once and a large one in order. */
+export function reconnectSeconds(ctx: Context): number {
+  const fleet = ctx.db.query<{ n: number }, []>("SELECT count(*) AS n FROM device_keys").get()?.n ?? 0;
+  return Math.min(Math.floor(fleet / RETURNS_PER_SECOND) + 1, 60);
+}
 
 export function startPresence(ctx: Context): Presence {
   const sessions = new Set<string>();
@@ -25,9 +31,10 @@ export function startPresence(ctx: Context): Presence {
   let writer: Timer | undefined;
   let stopped = false;
 
-  for (const [id] of ctx.db.query("SELECT id FROM devices WHERE online = 1").values()) {
-    deadlines.set(id as string, performance.now() + RETURN_MS);
-  }
+  // A restart takes no robot offline before it had time to return, or a rollout would pass it by.
+  const returnBy = performance.now() + (reconnectSeconds(ctx) + RETURN_MARGIN_SECONDS) * 1000;
+  for (const [id] of ctx.db.query("SELECT id FROM devices WHERE online = 1").values())
+    deadlines.set(id as string, returnBy);
 
   function writeSome(): void {
     const batch = unwritten.entries().take(ROWS_PER_WRITE).toArray();
@@ -81,7 +88,6 @@ export function startPresence(ctx: Context): Presence {
       if (!deadlines.has(id)) record(id, true);
       deadlines.set(id, performance.now() + (2 * pollSeconds + 5) * 1000);
     },
-    count: () => sessions.size + deadlines.size,
     stop() {
       stopped = true;
       clearInterval(sweeper);

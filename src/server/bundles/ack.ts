@@ -1,6 +1,6 @@
 import { compactVerify } from "jose";
 import { InputError } from "../../document/problem.ts";
-import type { SyncRequest } from "../../protocol/agent.ts";
+import type { Report, SyncRequest } from "../../protocol/agent.ts";
 import type { Receipt } from "../../protocol/bundle.ts";
 import { SIGNED } from "../../protocol/trust.ts";
 import { findKeyInForce, importPublicKey, keyIdOf } from "../activation/keys.ts";
@@ -29,10 +29,12 @@ async function openReceipt(ctx: Context, jws: string): Promise<{ deviceId: strin
   return { deviceId: key.device_id, request: checkPart("body", syncRequest, json) };
 }
 
-/** Receipts travel by hand, and so in any order. */
-function isSuperseded(ctx: Context, device: DeviceRow, { current }: SyncRequest): boolean {
+/** Receipts travel by hand, and so in any order. A replaced computer runs nothing yet, and may still have news. */
+function isSuperseded(ctx: Context, device: DeviceRow, { current, reports = [] }: SyncRequest): boolean {
   const known = device.ahead_deployment_id ? device : findDeployment(ctx, device.current_deployment_id);
-  return (current?.sequence ?? 0) < (known?.sequence ?? 0);
+  const newest = known?.sequence ?? 0;
+  const isNews = ({ deployment_id }: Report): boolean => (findDeployment(ctx, deployment_id)?.sequence ?? 0) > newest;
+  return (current?.sequence ?? 0) < newest && !reports.some(isNews);
 }
 
 /** Takes in a receipt as if it were the robot's sync. Taking it in twice changes nothing. */
