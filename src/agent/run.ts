@@ -12,6 +12,7 @@ import { bootId, openHolds } from "./holds.ts";
 import { readIdentity } from "./link/identity.ts";
 import type { openLink } from "./link/open.ts";
 import type { Log } from "./log.ts";
+import { garbageCollector } from "./memory.ts";
 import { backoff, oneAtATime } from "./pace.ts";
 import { reasonOf } from "./reason.ts";
 import { boundsOf, loadSettings } from "./settings.ts";
@@ -60,6 +61,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
   store.note({ ...store.state, last_event_id: events.newest });
   store.change(resumed(store.state, settings, isWhole(store.state.trial?.steps ?? [])));
 
+  const worked = garbageCollector();
   const syncing = syncLoop(() => agent);
   const agent: Agent = {
     dataDir,
@@ -74,7 +76,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
     link: undefined,
     live: { name: identity.name, edits: [], mayDeploy: false, stopping: false },
     retry: backoff(() => agent.reconcile(), LONGEST_RETRY_PAUSE_MS),
-    reconcile: oneAtATime(() => reconcile(agent)),
+    reconcile: oneAtATime(() => reconcile(agent).finally(worked)),
     sync: syncing.sync,
   };
   const { live } = agent;
@@ -91,7 +93,11 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
   const mended = Promise.withResolvers<void>();
   const handle = createHandler(agent);
   try {
-    atStop(await listen(launch.socket, (request, response) => mended.promise.then(() => handle(request, response))));
+    atStop(
+      await listen(launch.socket, (request, response) =>
+        mended.promise.then(() => handle(request, response)).finally(worked),
+      ),
+    );
   } catch (cause) {
     if (openLink || [...settings.configTypes.values()].some(({ confirm }) => confirm)) throw cause;
   }

@@ -1,8 +1,6 @@
 import { resolve } from "node:path";
-import { notifySystemd } from "../agent/api/listen.ts";
 import { stderrLog } from "../agent/log.ts";
-import { startAgent } from "../agent/run.ts";
-import { launchOf } from "../agent/store/folder.ts";
+import { preferMemoryToSpeed } from "../agent/memory.ts";
 import { VERSION } from "../version.ts";
 import { agentFlags } from "./agent-flags.ts";
 import { command } from "./command.ts";
@@ -14,9 +12,15 @@ export default command({
   args: agentFlags,
   async run({ args }) {
     const stopped = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
+    preferMemoryToSpeed();
+    const [{ startAgent }, { openLink }, { notifySystemd }, { launchOf }] = await Promise.all([
+      import("../agent/run.ts"),
+      import("../agent/link/open.ts"),
+      import("../agent/api/listen.ts"),
+      import("../agent/store/folder.ts"),
+    ]);
     const log = stderrLog();
     const launch = launchOf(args);
-    const { openLink } = await import("../agent/link/open.ts");
     const { agent, stop } = await startAgent({ dataDir: resolve(args["data-dir"]), launch, log, openLink });
     log.info(`miru agent ${VERSION} is ready as ${agent.identity.name}, on ${launch.socket}`);
     notifySystemd("READY=1");

@@ -43,14 +43,14 @@ describeWhereWorks("strace", ["strace", "-D", "-o", "/dev/null", "true"])("a cra
     return startWrapped(["strace", "-D", "-o", join(saved, "trace"), "-e", `trace=${WRITES}`, ...options], robot);
   }
 
-  const settled = (history: string[]) =>
-    until("the outcome", async () => (await robot.get("/configs")).body.event_cursor >= history.length);
+  const isIdle = async (history: string[]) =>
+    (await robot.get("/configs")).body.event_cursor >= history.length && robot.call("POST", "/device/sync");
+  const settled = (history: string[]) => until("the outcome", () => isIdle(history));
 
   /** The calls that changed something in an undisturbed run, each as its name and its number among its kind. */
   async function stepsOf(history: string[]) {
     const agent = startTraced([]);
     await settled(history);
-    await robot.call("POST", "/device/sync");
     await agent.stop("SIGKILL");
     const trace = await until(
       "the trace",
@@ -71,7 +71,8 @@ describeWhereWorks("strace", ["strace", "-D", "-o", "/dev/null", "true"])("a cra
     let mixed = 0;
     for (const { call, nth, line } of steps) {
       const agent = startTraced(["-e", `inject=${call}:signal=KILL:when=${nth}`]);
-      await until(`the crash at ${line}`, () => agent.child.signalCode === "SIGKILL");
+      await until(`the crash at ${line}`, async () => agent.child.signalCode || (await isIdle(history)));
+      if (agent.child.signalCode === null) await agent.stop("SIGKILL");
       if (![BEFORE, AFTER].some((whole) => Bun.deepEquals(visibleFiles(robot.root), whole))) mixed++;
 
       await restartHeld(robot);

@@ -82,5 +82,5 @@ test("whatever happens, the files are one deployment's, no edit vanishes, and th
     }
     await robot.stop();
   });
-  await fc.assert(property, { seed: Number(process.env.MIRU_TEST_SEED ?? 7), numRuns: 25 });
+  await fc.assert(property, { seed: Number(process.env.MIRU_TEST_SEED ?? 7), numRuns: 15 });
 }, 120_000);

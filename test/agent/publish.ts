@@ -83,5 +83,5 @@ export function publisher(server: TestServer) {
     return id;
   }
 
-  return { pushSchema, offer, deploy, reaches, statusOf };
+  return { offer, deploy, reaches, statusOf };
 }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { type socketClient, startAgent, type TestAgent } from "../support/agent.ts";
 import { tempDir } from "../support/cleanup.ts";
 import { startServer, type TestServer } from "../support/server.ts";
+import { until } from "../support/until.ts";
 import { publisher } from "./publish.ts";
 import { digestOf, fileOf, scriptedRobot, stopAll } from "./scripted.ts";
 
@@ -94,8 +95,15 @@ describe("an application that presents its schema", () => {
   });
 
   test("that was upgraded first gets an instance for its version, also offline and after a restart", async () => {
-    await fleet.pushSchema(V2);
     const folder = folderOf(V2.documents);
+    const policy = `config_schema: ../app/nav.yaml\nfilepath: ${NAV}\nbase: { speed: 2.0 }\n`;
+    const applied = await server.cli([
+      "apply",
+      tempDir({ ...V2.documents, "policies/nav.yaml": policy, "devices.yaml": "devices: {}\n" }),
+      "--yes",
+    ]);
+    expect(applied).toMatchObject({ code: 0 });
+    await until("the default revision", async () => (await server.api("GET", "/revisions/default")).status === 200);
     const { event_cursor } = (await robot.get("/configs")).body;
     const { body } = await present(robot, folder, "nav.yaml");
     expect(body).toMatchObject({ source: "server", values: { speed: 2 }, event_cursor });

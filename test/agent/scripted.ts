@@ -130,6 +130,7 @@ export async function scriptedRobot(
     async inspect() {
       const { agent } = started as RunningAgent;
       await agent.reconcile();
+      await Bun.sleep(0);
       return runningStatus(agent);
     },
     async stop() {

@@ -100,10 +100,8 @@ async function pull({ link, store }: Agent, { configType, slot, digest }: Wanted
       throw away(`the server cannot be reached: ${reasonOf(cause)}`);
     const { status = 500, code = "", message } = cause;
     if (status >= 500 || [401, 403, 408, 429].includes(status)) throw away(`the server answers: ${message}`);
-    const isKnown = ["schema_not_found", "slot_required", "config_type_required"].includes(code);
-    throw isKnown
-      ? new ApiError(status, code, message, { digest })
-      : new ApiError(422, "pull_refused", message, { digest });
+    if (code === "unknown_schema") throw new ApiError(404, "schema_not_found", message, { digest });
+    throw new ApiError(422, "pull_refused", message, { digest });
   });
   const file = takeFile(store.contents, response.file);
   const bytes = store.contents.get(file.hash);
@@ -120,7 +118,8 @@ async function pullOrCached(agent: Agent, wanted: Wanted & { digest: string }): 
     return found;
   });
   fresh.catch(() => {});
-  const file = choose(store.state.pulled, wanted) ?? choose(store.state.target?.files ?? [], wanted);
+  const { current, target, pulled } = store.state;
+  const file = choose(current?.files ?? [], wanted) ?? choose(pulled, wanted) ?? choose(target?.files ?? [], wanted);
   const bytes = file && store.contents.get(file.hash);
   if (!file || !bytes) return fresh;
 
