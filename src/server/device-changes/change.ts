@@ -2,12 +2,12 @@ import { InputError, isError, type Problem, warning } from "../../document/probl
 import type { Device, Fleet } from "../../fleet/model.ts";
 import type { DeviceChange, DeviceChangeOptions } from "../../protocol/device-change.ts";
 import { conflict } from "../api/error.ts";
-import { lastChangeOf } from "../api/precondition.ts";
 import { type AuditChange, type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
 import { readInputs } from "../devices/inputs.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { checkVersion } from "../devices/version.ts";
 import { auditChanges, inputChanges, patchChanges } from "../lifecycle/changes.ts";
 import { checkNotArchived } from "../lifecycle/create.ts";
 import { type Delivery, deliver, type Move, prepareDeliveries } from "../lifecycle/deliver.ts";
@@ -48,12 +48,6 @@ export async function openDevice(ctx: Context, device: DeviceRow): Promise<Opene
     throw conflict("no_revision", `device "${device.name}" is on no revision yet; apply a fleet folder first`);
   }
   return { revisionId, fleet: await loadRevision(ctx, revisionId), inputs: readInputs(device.name, device) };
-}
-
-export function checkVersion(ctx: Context, device: DeviceRow, expected: number | undefined): void {
-  if (expected === undefined || expected === device.version) return;
-  const message = `device "${device.name}" was changed meanwhile${lastChangeOf(ctx, device.id)}`;
-  throw conflict("changed_meanwhile", message, { version: device.version });
 }
 
 function checkMayChange(ctx: Context, device: DeviceRow, options: DeviceChangeOptions): void {
