@@ -21,7 +21,11 @@ async function runFile(file: string, scratch: string): Promise<Counts> {
     stderr: "pipe",
     timeout: 600_000,
   });
-  const [code, ...output] = await Promise.all([child.exited, child.stdout.text(), child.stderr.text()]);
+  const [code, ...output] = await Promise.all([
+    child.exited,
+    new Response(child.stdout).text(),
+    new Response(child.stderr).text(),
+  ]);
   const summary = (await Bun.file(report).exists()) ? /<testsuites [^>]*>/.exec(readFileSync(report, "utf8"))?.[0] : "";
   const read = (name: string): number => Number(new RegExp(` ${name}="(\\d+)"`).exec(summary ?? "")?.[1] ?? 0);
   const [failures, skipped] = [read("failures"), read("skipped")];

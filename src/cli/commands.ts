@@ -4,6 +4,7 @@ import type { Command } from "./command.ts";
 /** Every command by its words. Each is loaded only when it runs, or when help lists it. */
 export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown }>>> = {
   // With no server
+  demo: () => import("./demo.ts"),
   init: () => import("./init.ts"),
   import: () => import("./import.ts"),
   check: () => import("./check.ts"),

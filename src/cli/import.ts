@@ -39,7 +39,7 @@ function printReport(report: ImportReport, out: string): void {
   if (groups.length > 0) print("\nTags");
   for (const { tag_type, tags, paths } of groups) {
     print(
-      `  ${tag_type}${paths.length > 0 ? ` decides ${listNames(paths.map((path) => path.split("/").at(-1) as string))}` : ""}`,
+      `  ${tag_type}${paths.length > 0 ? ` decides ${listNames([...new Set(paths.map((path) => path.split("/").at(-1) as string))])}` : ""}`,
     );
     for (const tag of tags.slice(0, 20))
       print(`    ${tag.name}: ${count(tag.devices.length, "device")} (${listNames(tag.devices, 4)})`);

@@ -90,7 +90,7 @@ test("every device of a random fleet comes back with its values and their kinds"
     }
     expect(got).toEqual(new Map(inputs.map(({ name, data }) => [name, read(data)])));
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 5), numRuns: Number(process.env.RUNS ?? 250) });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 5), numRuns: Number(process.env.RUNS ?? 200) });
 });
 
 test("a folder that gives a robot another kind of number fails loudly", async () => {

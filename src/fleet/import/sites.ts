@@ -70,6 +70,8 @@ function opened(column: Column, names: readonly string[]): ReadonlyMap<string, C
 function walk(column: Column, holders: readonly boolean[], inBase: boolean, into: Walk): Value | undefined {
   const { path, values, uniform } = column;
   const { stack, members, names, sites } = into;
+  const everywhere = uniform && holders.every((holds, device) => !holds || values[device] !== undefined);
+  if (everywhere && inBase && !path.at(-1)?.includes(OWN_NAME)) return values[holders.indexOf(true)];
   const voted = inBase ? baseOf(column, holders) : undefined;
   const shared = uniform && voted !== undefined ? values.find((value) => value !== undefined) : voted;
   const differs = (value: Value | undefined): value is Value =>

@@ -9,8 +9,8 @@ export const OWN_NAME = "\0name\0";
 /** The text with each whole-word occurrence of `word` replaced by `mark`. */
 export function markWord(text: string, word: string, mark: string): string {
   if (!text.includes(word)) return text;
-  const whole = new RegExp(`(?<![\\p{L}\\p{N}])${RegExp.escape(word)}(?![\\p{L}\\p{N}])`, "gu");
-  return text.replace(whole, () => mark);
+  const joins = (at: number): boolean => /[\p{L}\p{N}]/u.test(text[at] ?? "");
+  return text.replaceAll(word, (_, at: number) => (joins(at - 1) || joins(at + word.length) ? word : mark));
 }
 
 /** What all the robots have at one path. */
@@ -35,9 +35,12 @@ function cellsByKey(values: readonly (Value | undefined)[]): Map<string, Cells> 
   for (const [device, value] of values.entries()) {
     if (!isMap(value)) continue;
     for (const [key, child] of value) {
-      const cells = byKey.get(key) ?? new Array(values.length);
+      let cells = byKey.get(key);
+      if (!cells) {
+        cells = new Array(values.length).fill(undefined);
+        byKey.set(key, cells);
+      }
       cells[device] = child;
-      byKey.set(key, cells);
     }
   }
   return byKey;
@@ -57,7 +60,7 @@ function gatherLoneKeys(
   });
   const rest = [...Map.groupBy(lone, ({ pattern }) => pattern)].flatMap(([pattern, group]) => {
     if (group.length < 2) return group;
-    const cells: Cells = new Array(values.length);
+    const cells: Cells = new Array(values.length).fill(undefined);
     for (const { key, device, cells: own } of group) {
       cells[device] = own[device];
       byKey.delete(key);
@@ -80,7 +83,7 @@ export function survey(values: readonly (Value | undefined)[], names: readonly s
   const uniform = values.every((value) => value === undefined || sameValue(value, first));
   const byKey = uniform ? new Map<string, Cells>() : cellsByKey(values);
   const extras = gatherLoneKeys(byKey, values, names);
-  const children = new Map([...byKey].map(([key, cells]) => [key, survey(Array.from(cells), names, [...path, key])]));
+  const children = new Map([...byKey].map(([key, cells]) => [key, survey(cells, names, [...path, key])]));
   return { path, values, uniform, children, extras };
 }
 
