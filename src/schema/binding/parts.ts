@@ -44,7 +44,7 @@ function compareRequired(policy: SchemaField, config: SchemaField): Gap[] {
   const mayRequire = (node: Node): string[] => [...node.required, ...[...node.dependentRequired.values()].flat()];
   const conditional = new Set([...policy.sure, ...policy.possible].flatMap(mayRequire));
   return unsure
-    .filter((key) => !filled.has(key))
+    .filter((key) => !filled.has(key) && !policy.member(key).isSupplied && !config.member(key).isSupplied)
     .map((key) => ({
       path: [key],
       allowed: "lets this key be absent",

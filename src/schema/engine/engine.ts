@@ -138,10 +138,10 @@ function describeEnding(language: EngineLanguage, { cause, detail }: Ending, lim
     case "memory":
       return `stopped: evaluating it takes more than the limit of ${limits.megabytes} MB (MIRU_ENGINE_MEGABYTES)`;
     case "depth":
-      return "stopped: it recurses or nests too deeply";
+      return "stopped: it recurses without end, or nests too deeply";
     case "start":
       return `the ${language} engine ${detail.replace(/^(cannot run: )?/, "cannot run on this machine: ")}`;
     case "crash":
-      return `stopped: the ${language} engine crashed on it, as it does on recursion without end (${detail})`;
+      return `stopped: the ${language} engine crashed on it (${detail})`;
   }
 }

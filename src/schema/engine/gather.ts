@@ -45,6 +45,9 @@ export function tidyName(name: string): string {
  * The folders made up for that room have names that no import can spell.
  */
 export function placeFiles(documents: readonly SourceFile[]): Map<string, SourceFile> {
+  // To both languages such a file is one line, and a comment at its top would hide every rule.
+  const misread = documents.find(({ data }) => /\r(?!\n|$)/.test(data));
+  if (misread) throw new InputError("expected lines that end in LF or CRLF, found a CR alone", { file: misread.name });
   const levelsUp = (name: string): number => (/^(\.\.\/)*/.exec(posix.normalize(name))?.[0].length ?? 0) / 3;
   const base = "/-".repeat(1 + Math.max(0, ...documents.map(({ name }) => levelsUp(name))));
   return new Map(documents.map((document) => [posix.join(base, document.name), document]));

@@ -78,5 +78,7 @@ function endingOf(code: number, errors: string): Ending {
     return { cause: "memory", detail };
   }
   if (/stack overflow|stack exceeds|overflowed its stack/.test(errors)) return { cause: "depth", detail };
+  // KCL's stack has no check but the page at its end, and an address that is not 0 is all that tells it apart.
+  if (/^SIGSEGV.*\n.* addr=0x[1-9a-f]/.test(errors)) return { cause: "depth", detail };
   return { cause: /^cannot run:|error while loading/.test(errors) ? "start" : "crash", detail };
 }

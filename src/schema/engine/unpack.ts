@@ -25,6 +25,7 @@ export async function unpack(files: readonly PackedFile[], env: Environment): Pr
       const folder = makeFolder();
       const paths = await Promise.all(files.map((file) => unpackFile(file, folder)));
       mkdirSync(join(folder, "scratch"), { recursive: true, mode: 0o700 });
+      removeStale(join(folder, "scratch"));
       return { paths, scratch: join(folder, "scratch") };
     } catch (cause) {
       failures.push((cause as Error).message);
@@ -79,10 +80,10 @@ async function hashOf(path: string): Promise<string> {
   return hash.digest("hex");
 }
 
-/** Other releases' engines. One that is still in use is unpacked again. */
+/** Other releases' engines, and what a killed process left. An engine that is still in use is unpacked again. */
 function removeStale(folder: string): void {
-  for (const name of readdirSync(folder)) {
+  for (const name of readdirSync(folder).filter((each) => each !== "scratch")) {
     const stats = lstatSync(join(folder, name), { throwIfNoEntry: false });
-    if (stats?.isFile() && Date.now() - stats.mtimeMs > STALE_MS) rmSync(join(folder, name), { force: true });
+    if (stats && Date.now() - stats.mtimeMs > STALE_MS) rmSync(join(folder, name), { recursive: true, force: true });
   }
 }

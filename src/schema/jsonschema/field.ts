@@ -1,4 +1,4 @@
-import { isList, isMap, type Value } from "../../document/value.ts";
+import { childOf, isList, isMap, type Value } from "../../document/value.ts";
 import type { Field } from "../schema.ts";
 import { type Budget, MAX_STEPS, Undecided } from "./budget.ts";
 import { completeDefault } from "./defaults.ts";
@@ -13,6 +13,8 @@ import { type Fault, Run } from "./run.ts";
 import { intersection, type Types, typesOf, union } from "./types.ts";
 
 const OUTLINE = "(outline)";
+/** In an outline, marks a field that the language gives a value, though not one that `default` could state. */
+export const SUPPLIED = "x-miru-supplied";
 
 /** What a self-contained JSON Schema declares. Parts of it that make no sense declare nothing. */
 export function fieldOfOutline(outline: Value): Field {
@@ -103,6 +105,10 @@ export class SchemaField implements Field {
 
   get isClosed(): boolean {
     return this.sure.some((node) => (node.additionalProperties ?? node.unevaluatedProperties)?.refusesAll);
+  }
+
+  get isSupplied(): boolean {
+    return this.sure.some(({ location }) => location.file.name === OUTLINE && childOf(location.value, SUPPLIED));
   }
 
   get required(): ReadonlySet<string> {

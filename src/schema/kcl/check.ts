@@ -7,23 +7,39 @@ import { type Instrumented, instrumentChecks } from "./failed-checks.ts";
 import { type Instance, instantiate, type Pace } from "./instantiate.ts";
 import { findMisfits } from "./misfits.ts";
 import type { SchemaModel } from "./model.ts";
+import { copyDefaults, sharesState } from "./sharing.ts";
+import type { Tree } from "./syntax.ts";
 import { inWorkspace } from "./workspace.ts";
+import { applyWraps } from "./wrap.ts";
+
+const MOST_IN_A_RUN = 250;
+
+export interface Program {
+  readonly documents: readonly SourceFile[];
+  readonly tree: Tree;
+  readonly root: SchemaModel;
+  readonly driver: string;
+}
 
 /** KCL alone decides. For what it refuses, the declared types and then the checks say where and why. */
 export function createChecker(
-  documents: readonly SourceFile[],
-  root: SchemaModel,
-  driver: string,
+  { documents, tree, root, driver }: Program,
   engine: Engine,
 ): (values: readonly Value[]) => Promise<Checked[]> {
-  const [pace, reportingPace]: [Pace, Pace] = [{ size: 1 }, { size: 1 }];
+  const wraps = copyDefaults(root);
+  const deciding = applyWraps(documents, wraps);
+  const most = sharesState(tree) ? 1 : MOST_IN_A_RUN;
+  const [pace, reportingPace]: [Pace, Pace] = [
+    { size: 1, most },
+    { size: 1, most },
+  ];
   let instrumented: Instrumented | undefined;
   const run = async (files: readonly SourceFile[], values: readonly Value[], at: Pace): Promise<Instance[]> =>
     values.length === 0 ? [] : inWorkspace(files, engine, (workspace) => instantiate(workspace, driver, values, at));
 
   const failedChecks = async (values: readonly Value[]): Promise<Violation[][]> => {
     if (values.length === 0) return [];
-    instrumented ??= instrumentChecks(root, documents);
+    instrumented ??= instrumentChecks(root, documents, wraps);
     const { documents: copy, violationsOf } = instrumented;
     // A check that no longer stops the run may let it go on without end.
     const instances = await run(copy, values, reportingPace).catch((cause) => {
@@ -37,7 +53,7 @@ export function createChecker(
     const results = new Map<Value, Checked>();
     const unexplained = new Map<Value, Problem>();
     const maps = values.filter(isMap);
-    for (const [i, { outcome }] of (await run(documents, maps, pace)).entries()) {
+    for (const [i, { outcome }] of (await run(deciding, maps, pace)).entries()) {
       const input = maps[i] as Value;
       if ("value" in outcome) {
         const value = shareWith(input, outcome.value);

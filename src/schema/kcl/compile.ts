@@ -35,7 +35,7 @@ export function compileKcl(source: SchemaSource, engine: Engine = engineFor("KCL
         line: root.line,
       });
     }
-    const checkAll = createChecker(documents, root, driver, engine);
+    const checkAll = createChecker({ documents, tree, root, driver }, engine);
     return {
       source,
       digest: digestOfProgram(tree, call, annotations),

@@ -4,6 +4,7 @@ import { shorten, showValue } from "../show.ts";
 import { MARK } from "./instantiate.ts";
 import { type CheckModel, optionsOf, type SchemaModel, schemaFor, schemasIn, type Type } from "./model.ts";
 import { type Node, namesIn, spansIn } from "./syntax.ts";
+import { applyWraps, type Wrap } from "./wrap.ts";
 
 /**
  * KCL stops at the first check that fails, and does not say for which part of the value. A value that it has refused
@@ -15,30 +16,34 @@ export interface Instrumented {
   violationsOf(completed: Value, reports: readonly Value[]): Violation[];
 }
 
-export function instrumentChecks(root: SchemaModel, documents: readonly SourceFile[]): Instrumented {
+/** `wraps` are those that the program has anyway. */
+export function instrumentChecks(
+  root: SchemaModel,
+  documents: readonly SourceFile[],
+  wraps: readonly Wrap[],
+): Instrumented {
   const rootType: Type = { kind: "schema", schema: root };
-  const schemas = [...schemasIn(rootType)];
-  const checks = [...new Set(schemas.flatMap((schema) => schema.checks))];
-  const conditions = new Map<CheckModel, string>();
+  const checks = [...new Set([...schemasIn(rootType)].flatMap((schema) => schema.checks))];
+  const texts = new Map(documents.map(({ name, data }) => [name, { data, spanOf: spansIn(data) }]));
+  const sourceOf = ({ file }: CheckModel, node: Node): string => {
+    const text = texts.get(file);
+    return text?.data.slice(...text.spanOf(node)) ?? "";
+  };
+  const conditionOf = (check: CheckModel): string => {
+    const condition = sourceOf(check, check.test) + (check.if_cond ? ` if ${sourceOf(check, check.if_cond)}` : "");
+    return shorten(condition.replaceAll(/\s*\\?\r?\n\s*/g, " "));
+  };
 
-  const edited = documents.map(({ name, data }) => {
-    const own = checks.filter(({ file }) => file === name).toSorted((a, b) => a.line - b.line);
-    if (own.length === 0) return { name, data };
-    const spanOf = spansIn(data);
-    const source = (node: Node): string => data.slice(...spanOf(node));
-    let [text, copied] = ["import json as _miru_json\n", 0];
-    for (const check of own) {
-      const [start, end] = spanOf(check.test);
-      const state = visibleNames(check).map((each) => `"${each}" = $${each}`);
-      const report = `[${checks.indexOf(check)}, ${check.msg ? source(check.msg) : '""'}, {${state.join(", ")}}]`;
-      const printing = `print("\\n${MARK}!" + _miru_json.encode(${report}, ignore_private=True))`;
-      text += `${data.slice(copied, start)}((${source(check.test)}) or not ${printing})`;
-      copied = end;
-      const condition = source(check.test) + (check.if_cond ? ` if ${source(check.if_cond)}` : "");
-      conditions.set(check, shorten(condition.replaceAll(/\s*\\?\r?\n\s*/g, " ")));
-    }
-    return { name, data: text + data.slice(copied) };
+  const reporting = checks.map((check, number): Wrap => {
+    const state = visibleNames(check).map((name) => `"${name}" = $${name}`);
+    const report = `[${number}, ${check.msg ? sourceOf(check, check.msg) : '""'}, {${state.join(", ")}}]`;
+    const printing = `print("\\n${MARK}!" + _miru_json.encode(${report}, ignore_private=True))`;
+    return { file: check.file, node: check.test, before: "((", after: `) or not ${printing})` };
   });
+  const edited = applyWraps(documents, [...wraps, ...reporting]).map(({ name, data }) => ({
+    name,
+    data: checks.some(({ file }) => file === name) ? `import json as _miru_json\n${data}` : data,
+  }));
 
   const violationsOf: Instrumented["violationsOf"] = (completed, reports) => {
     const byCheck = Map.groupBy(reports.filter(isList), ([number]) => checks[Number(number)]);
@@ -47,7 +52,7 @@ export function instrumentChecks(root: SchemaModel, documents: readonly SourceFi
         const isAbout = ([, , state]: readonly Value[]): boolean =>
           visibleNames(check).every((name) => sameValue(childOf(state, name), instance.get(name)));
         const report = byCheck.get(check)?.find(isAbout);
-        return report ? [violationOf(check, conditions.get(check) ?? "", report[1], instance, path)] : [];
+        return report ? [violationOf(check, conditionOf(check), report[1], instance, path)] : [];
       }),
     );
   };

@@ -21,6 +21,7 @@ export interface Instance {
 /** How many values the next run takes. It learns from one call to the next. */
 export interface Pace {
   size: number;
+  readonly most: number;
 }
 
 /**
@@ -78,7 +79,7 @@ export async function instantiate(
     else if (problem) throw new InputError(problems);
     else if (done !== batch.length) throw new InputError(`KCL gave ${done} results for ${batch.length} values`);
     const affordable = Math.floor(((done + 1) * RUN_MS) / (performance.now() - started));
-    pace.size = Math.max(1, Math.min(affordable, problem ? 2 * done + 1 : Math.max(pace.size, 8 * done), 250));
+    pace.size = Math.max(1, Math.min(affordable, problem ? 2 * done + 1 : Math.max(pace.size, 8 * done), pace.most));
   }
   return instances;
 }

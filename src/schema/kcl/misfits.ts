@@ -29,8 +29,8 @@ export function findMisfits(root: SchemaModel, value: Value, said: string): Viol
 
   const inSchema = (schema: SchemaModel, found: ValueMap, path: Path, hasDefaults: boolean): Violation[] => {
     const violations: Violation[] = [];
-    for (const [name, { type, isOptional, isAssigned, file, line }] of schema.attributes) {
-      const child = found.get(name);
+    for (const [name, { type, isOptional, assigned, file, line }] of schema.attributes) {
+      const [child, isAssigned] = [found.get(name), assigned.length > 0];
       const mayBeGiven = isAssigned || (hasDefaults && !said.includes(`attribute '${name}' of ${schema.name} `));
       if (child !== undefined && child !== null) {
         violations.push(...inType(type, child, [...path, name], { file, line }, hasDefaults || isAssigned));

@@ -35,8 +35,8 @@ export interface SchemaModel {
 export interface AttributeModel {
   readonly type: Type;
   readonly isOptional: boolean;
-  /** Whether the schema gives it a value, at least sometimes. */
-  readonly isAssigned: boolean;
+  /** Each expression that the schema may give it. */
+  readonly assigned: readonly { readonly file: string; readonly value: Node }[];
   readonly default?: Node;
   readonly file: string;
   readonly line: number;
@@ -138,23 +138,25 @@ export function modelOf(tree: Tree): (pkg: string, name: string) => Type {
   const declare = (schema: SchemaModel, body: Node<Statement>[], at: Declared, isConditional: boolean): void => {
     for (const { node, line } of body) {
       const place = { file: schema.file, line };
-      const assign = (name: string, type: Type, value?: Node): void => {
-        const known = schema.attributes.get(name) ?? { type, isOptional: true, ...place };
-        schema.attributes.set(name, { ...known, isAssigned: true, default: isConditional ? undefined : value });
+      const assign = (name: string, type: Type, value: Node, isWhole: boolean): void => {
+        const known = schema.attributes.get(name) ?? { type, isOptional: true, assigned: [], ...place };
+        const assigned = [...known.assigned, { file: schema.file, value }];
+        schema.attributes.set(name, { ...known, assigned, default: isWhole && !isConditional ? value : undefined });
       };
       if (node.type === "SchemaAttr") {
         const earlier = schema.attributes.get(plainName(node.name));
         schema.attributes.set(plainName(node.name), {
           type: typeOf(node.ty, at),
           isOptional: node.is_optional,
-          isAssigned: node.value !== null || (earlier?.isAssigned ?? false),
+          assigned: [...(earlier?.assigned ?? []), ...(node.value ? [{ file: schema.file, value: node.value }] : [])],
           default: node.value ?? earlier?.default,
           ...place,
         });
       } else if (node.type === "Assign") {
-        for (const target of node.targets) assign(plainName(target.node.name), ANY, node.value);
+        for (const target of node.targets) assign(plainName(target.node.name), ANY, node.value, true);
       } else if (node.type === "Unification") {
-        assign(node.target.node.names.map(plainName)[0] ?? "", named(node.value.node.name.node, at));
+        const { name, config } = node.value.node;
+        assign(node.target.node.names.map(plainName)[0] ?? "", named(name.node, at), config, false);
       } else if (node.type === "If") declare(schema, [...node.body, ...node.orelse], at, true);
     }
   };
@@ -169,7 +171,7 @@ export function modelOf(tree: Tree): (pkg: string, name: string) => Type {
 function inherit(schema: SchemaModel, from: SchemaModel): void {
   for (const [name, attribute] of from.attributes) {
     const own = schema.attributes.get(name);
-    schema.attributes.set(name, own ? { ...own, isAssigned: own.isAssigned || attribute.isAssigned } : attribute);
+    schema.attributes.set(name, own ? { ...own, assigned: [...own.assigned, ...attribute.assigned] } : attribute);
   }
   schema.docs.push(...from.docs.filter((doc) => !schema.docs.includes(doc)));
   schema.checks.push(...from.checks.filter((check) => !schema.checks.includes(check)));

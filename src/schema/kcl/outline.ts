@@ -1,5 +1,6 @@
 import { fromPlain } from "../../document/plain.ts";
 import { isList, isNumber, type Value } from "../../document/value.ts";
+import { SUPPLIED } from "../jsonschema/field.ts";
 import { type SchemaModel, schemasIn, type Type } from "./model.ts";
 import { keyOf, literalOf, type Node, plainName } from "./syntax.ts";
 
@@ -20,7 +21,7 @@ export function outlineOf(root: SchemaModel): Value {
   const schemas = [...schemasIn({ kind: "schema", schema: root })];
   const numbers = new Map(schemas.map((schema, i) => [schema, i]));
 
-  const ofType = (type: Type): Outline => {
+  const ofType = (type: Type, hasDefaults = false): Outline => {
     const outline = (members: Record<string, Value>): Outline => new Map(Object.entries(members));
     switch (type.kind) {
       case "any":
@@ -34,19 +35,22 @@ export function outlineOf(root: SchemaModel): Value {
       case "union":
         return type.options.every((option) => option.kind === "literal")
           ? outline({ enum: type.options.map(({ value }) => value) })
-          : outline({ anyOf: type.options.map(ofType) });
+          : outline({ anyOf: type.options.map((option) => ofType(option, hasDefaults)) });
       case "schema":
-        return outline({ $ref: `#/$defs/${numbers.get(type.schema)}` });
+        return outline({ $ref: `#/$defs/${numbers.get(type.schema)}${hasDefaults ? "-defaulted" : ""}` });
       default:
         return outline({ type: TYPE_NAMES[type.kind] });
     }
   };
-  const ofSchema = ({ attributes, checks, docs, rest }: SchemaModel): Value => {
+  /** Where a schema's instance has a default, that may give any of its attributes. */
+  const ofSchema = ({ attributes, checks, docs, rest }: SchemaModel, hasDefaults: boolean): Value => {
     const properties = new Map<string, Outline>();
     const descriptions = new Map(docs.toReversed().flatMap(describedAttributes));
     for (const [name, attribute] of attributes) {
       if (name.startsWith("_")) continue;
-      const outline = ofType(attribute.type);
+      const isSupplied = hasDefaults || attribute.assigned.length > 0;
+      const outline = ofType(attribute.type, isSupplied);
+      if (isSupplied) outline.set(SUPPLIED, true);
       const fallback = attribute.default && literalOf(attribute.default);
       if (fallback !== undefined) outline.set("default", fallback);
       if (descriptions.has(name)) outline.set("description", descriptions.get(name) as string);
@@ -60,7 +64,11 @@ export function outlineOf(root: SchemaModel): Value {
     const required = [...properties.keys()].filter((name) => !attributes.get(name)?.isOptional);
     return fromPlain({ type: "object", properties, required, additionalProperties: rest ? ofType(rest) : false });
   };
-  return fromPlain({ $ref: "#/$defs/0", $defs: new Map(schemas.map((schema, i) => [String(i), ofSchema(schema)])) });
+  const definitions = schemas.flatMap((schema, i): [string, Value][] => [
+    [`${i}`, ofSchema(schema, false)],
+    [`${i}-defaulted`, ofSchema(schema, true)],
+  ]);
+  return fromPlain({ $ref: "#/$defs/0", $defs: new Map(definitions) });
 }
 
 /** The parts of a check that compare one attribute with literals. */

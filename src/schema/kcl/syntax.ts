@@ -25,7 +25,14 @@ export type Expression =
   | { readonly type: "Compare"; readonly left: Node; readonly ops: string[]; readonly comparators: Node[] }
   | { readonly type: "Call"; readonly func: Node; readonly args: Node[] }
   | { readonly type: "List"; readonly elts: Node[] }
-  | { readonly type: "Config"; readonly items: Node<{ readonly key: Node | null; readonly value: Node }>[] };
+  | { readonly type: "Config"; readonly items: Node<Entry>[] }
+  | { readonly type: "ConfigIfEntry"; readonly items: Node<Entry>[]; readonly orelse: Node | null }
+  | { readonly type: "Schema"; readonly config: Node };
+
+interface Entry {
+  readonly key: Node | null;
+  readonly value: Node;
+}
 
 interface NumberText {
   readonly type: "Int" | "Float";
@@ -90,8 +97,9 @@ export type Statement =
   | {
       readonly type: "Unification";
       readonly target: Node<Identifier>;
-      readonly value: Node<{ name: Node<Identifier> }>;
+      readonly value: Node<{ readonly name: Node<Identifier>; readonly config: Node }>;
     }
+  | { readonly type: "AugAssign"; readonly target: Node<{ readonly name: Node<string> }>; readonly value: Node }
   | { readonly type: "If"; readonly body: Node<Statement>[]; readonly orelse: Node<Statement>[] }
   | { readonly type: "Expr"; readonly exprs: Node[] };
 

@@ -109,6 +109,8 @@ function readFailure(failure: string): { message: string; path: string; line?: n
       return { path: path ?? "", line: Number(line), message: notes.join(" ") };
     },
   );
+  // All that follows a syntax error follows from it.
+  if (/^\s*error\[\w+\]: InvalidSyntax/.test(text)) found.splice(1);
   const telling = found.filter(({ message }) => message !== "" && message !== "Instance check failed");
   return telling.length > 0 ? telling : [{ path: "", message: text.trim().replaceAll(/\s+/g, " ").slice(0, 500) }];
 }

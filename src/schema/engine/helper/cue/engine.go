@@ -4,6 +4,8 @@ package cue
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"slices"
+	"strings"
 
 	"cuelang.org/go/cue"
 	"cuelang.org/go/cue/ast"
@@ -88,10 +90,14 @@ func (e *Engine) describe(files []file) result {
 	}
 	described := result{Digest: digestOf(instance), Attributes: attributesOf(instance)}
 	schema := buildValue(instance)
-	// Defaults and conditions may fail for an empty config and hold for a real one.
-	if err := schema.Validate(); err != nil {
-		if _, err := buildVariant(files, withoutDefaults, exposeFields); err != nil {
-			return result{Problems: problemsOf(err)}
+	if compiled := schema.BuildInstance() != nil; !compiled {
+		return result{Problems: problemsOf(schema.Err())}
+	}
+	// A rule may fail for an empty config and hold for a real one. Types that clash whatever is chosen never can.
+	if schema.Validate() != nil {
+		_, err := buildVariant(files, withoutDefaults, exposeFields)
+		if problems := problemsOf(err); len(problems) > 0 && !slices.ContainsFunc(problems, mayHold) {
+			return result{Problems: problems}
 		}
 	}
 	e.remember(keyOf(files), schema)
@@ -102,6 +108,10 @@ func (e *Engine) describe(files []file) result {
 	}
 	described.Outline = outlineOf(outlined)
 	return described
+}
+
+func mayHold(found problem) bool {
+	return !strings.Contains(found.Message, "(mismatched types") && found.Message != "structural cycle"
 }
 
 func buildVariant(files []file, edits ...func(*ast.File)) (cue.Value, error) {

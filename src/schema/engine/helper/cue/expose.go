@@ -19,7 +19,7 @@ const exposedPrefix = "\x00"
 func hidesFields(root *build.Instance) bool {
 	return anyNode(root, func(node ast.Node) bool {
 		declarations := declarationsOf(node)
-		return declarations != nil && slices.ContainsFunc(*declarations, func(declaration ast.Decl) bool {
+		return isLeastSize(node) || declarations != nil && slices.ContainsFunc(*declarations, func(declaration ast.Decl) bool {
 			return exposed(declaration) != nil
 		})
 	})
@@ -29,6 +29,10 @@ func hidesFields(root *build.Instance) bool {
 func exposeFields(file *ast.File) {
 	count := 0
 	ast.Walk(file, nil, func(node ast.Node) {
+		if isLeastSize(node) {
+			call := node.(*ast.CallExpr)
+			call.Args[0] = &ast.BinaryExpr{X: ast.NewLit(token.INT, "0"), Op: token.MUL, Y: call.Args[0]}
+		}
 		declarations := declarationsOf(node)
 		if declarations == nil {
 			return
@@ -49,6 +53,20 @@ func exposeFields(file *ast.File) {
 		}
 		*declarations = edited
 	})
+}
+
+// isLeastSize finds a rule that a list or map fails while it is empty, which hides what it may hold.
+func isLeastSize(node ast.Node) bool {
+	call, isCall := node.(*ast.CallExpr)
+	if !isCall || len(call.Args) != 1 {
+		return false
+	}
+	function, isSelector := call.Fun.(*ast.SelectorExpr)
+	if !isSelector {
+		return false
+	}
+	name, _, _ := ast.LabelName(function.Sel)
+	return name == "MinItems" || name == "MinFields"
 }
 
 // stillUsed keeps a declaration where it gives nothing, since an unused import or `let` is an error.

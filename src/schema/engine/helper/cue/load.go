@@ -29,7 +29,7 @@ func loadFiles(files []file, edits []func(*ast.File)) (*build.Instance, error) {
 		FS:       memory,
 		Dir:      path.Dir(files[0].Path),
 		Registry: noRegistry{},
-		Env:      []string{},
+		Env:      []string{"CUE_REGISTRY=none"},
 		ParseFile: func(name string, source any, config parser.Config) (*ast.File, error) {
 			parsed, err := parser.ParseFile(name, source, config)
 			if err != nil {

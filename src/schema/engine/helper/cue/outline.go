@@ -15,6 +15,9 @@ const (
 	maxOutlineNodes = 100_000
 )
 
+// suppliedKeyword marks a field that a config need not give. It is SUPPLIED in jsonschema/field.ts.
+const suppliedKeyword = "x-miru-supplied"
+
 type object = map[string]any
 
 var typeNames = []struct {
@@ -81,8 +84,14 @@ func (o *outliner) value(value cue.Value, depth int) object {
 	return object{"$ref": "#/$defs/" + name}
 }
 
-func (o *outliner) shape(value cue.Value, depth int) object {
-	outline := object{}
+func (o *outliner) shape(value cue.Value, depth int) (outline object) {
+	// CUE's Expr panics on some valid expressions, such as a slice with an open end.
+	defer func() {
+		if recover() != nil {
+			outline = object{}
+		}
+	}()
+	outline = object{}
 	kind := value.IncompleteKind()
 	operator, operands := value.Expr()
 	if operator == cue.OrOp {
@@ -111,6 +120,11 @@ func (o *outliner) shape(value cue.Value, depth int) object {
 			}
 			return object{"anyOf": branches}
 		}
+	}
+	if operator == cue.AndOp && kind == cue.BottomKind && depth > 0 {
+		// The parts may fail together only because no config has been given.
+		o.addRules(outline, value, depth)
+		return outline
 	}
 	if kind != cue.BottomKind && kind != cue.TopKind {
 		var types []string
@@ -147,7 +161,9 @@ func (o *outliner) addRules(outline object, value cue.Value, depth int) {
 		var rules []any
 		for _, operand := range operands {
 			rule := o.value(operand, depth+1)
-			delete(rule, "type")
+			if value.IncompleteKind() != cue.BottomKind {
+				delete(rule, "type")
+			}
 			rules = append(rules, rule)
 		}
 		outline["allOf"] = rules
@@ -198,7 +214,11 @@ func (o *outliner) addFields(outline object, value cue.Value, depth int) {
 		} else if name := selector.Unquoted(); isExposed(name) {
 			sometimes = append(sometimes, o.shape(fields.Value(), depth+1))
 		} else {
-			listed = append(listed, property{name, o.field(fields.Value(), depth+1)})
+			field := o.field(fields.Value(), depth+1)
+			if !selector.IsConstraint() && isSupplied(fields.Value()) {
+				field[suppliedKeyword] = true
+			}
+			listed = append(listed, property{name, field})
 			if selector.ConstraintType() != cue.OptionalConstraint {
 				required = append(required, name)
 			}
@@ -216,6 +236,24 @@ func (o *outliner) addFields(outline object, value cue.Value, depth int) {
 	if sometimes != nil {
 		outline["anyOf"] = append(sometimes, object{})
 	}
+}
+
+// isSupplied tells whether a field may get its value from the schema: a constant, a default or a computation.
+func isSupplied(value cue.Value) bool {
+	value, _ = value.Default()
+	if value.IncompleteKind() == cue.StructKind {
+		fields, err := value.Fields(cue.Optional(true))
+		for err == nil && fields.Next() {
+			selector := fields.Selector()
+			if selector.ConstraintType() == cue.RequiredConstraint || !selector.IsConstraint() && !isSupplied(fields.Value()) {
+				return false
+			}
+		}
+		return true
+	}
+	_, source := value.ReferencePath()
+	copies := len(source.Selectors()) > 0 && !slices.ContainsFunc(source.Selectors(), cue.Selector.IsDefinition)
+	return copies || value.IsConcrete() || value.IncompleteKind() == cue.BottomKind
 }
 
 // patternOf gives the expression of `[=~"…"]`. Any other pattern is taken to allow every key.

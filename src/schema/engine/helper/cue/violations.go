@@ -33,6 +33,8 @@ func violationsOf(value cue.Value, found []errors.Error, data ast.Expr) (violati
 		// And one that wants another literal, as a default or a `kind` does, was not the branch that was meant.
 		if meant := slices.DeleteFunc(slices.Clone(branches), (*complaint).wantsLiteral); len(meant) > 0 {
 			branches = meant
+		} else if broken := slices.DeleteFunc(slices.Clone(first.errors), isConflict); len(broken) > 0 {
+			first.errors, branches = broken, nil
 		}
 		var deeper []problem
 		for _, each := range branches {
@@ -111,11 +113,15 @@ func isBelow(path, parent []string) bool {
 	return len(path) > len(parent) && slices.Equal(path[:len(parent)], parent)
 }
 
+func isConflict(err errors.Error) bool {
+	format, _ := err.Msg()
+	return strings.HasPrefix(format, "conflicting values") || strings.HasPrefix(format, "incompatible list lengths")
+}
+
 func (c *complaint) wantsLiteral() bool {
 	return !slices.ContainsFunc(c.errors, func(err errors.Error) bool {
-		format, arguments := err.Msg()
-		return !strings.HasPrefix(format, "conflicting values") || len(arguments) < 2 ||
-			!isLiteral(shorten(arguments[0])) || !isLiteral(shorten(arguments[1]))
+		_, arguments := err.Msg()
+		return !isConflict(err) || len(arguments) < 2 || !isLiteral(shorten(arguments[0])) || !isLiteral(shorten(arguments[1]))
 	})
 }
 

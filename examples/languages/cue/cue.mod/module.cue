@@ -1,0 +1,2 @@
+module: "example.com/tugs"
+language: version: "v0.14.0"

@@ -1,0 +1,2 @@
+top_speed!:    number & >0
+wheel_radius!: number & >0

@@ -1,0 +1,6 @@
+package parts
+
+#Wheels: {
+	// In metres.
+	radius!: float & >0
+}

@@ -1,0 +1,4 @@
+metadata_schema: ../metadata/chassis.cue
+tags:
+  light: { top_speed: 2, wheel_radius: 0.1 }
+  heavy: { top_speed: 1.2, wheel_radius: 0.16 }

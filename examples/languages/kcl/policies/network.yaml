@@ -1,0 +1,4 @@
+overrides:
+  - name: address
+    values:
+      address: ${device.metadata.address}
