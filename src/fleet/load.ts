@@ -1,6 +1,6 @@
 import { printDocument } from "../document/print.ts";
-import { error, foldProblems, InputError, isError, type Problem } from "../document/problem.ts";
-import { childOf, isMap } from "../document/value.ts";
+import { foldProblems, InputError, isError, type Problem } from "../document/problem.ts";
+import { childOf } from "../document/value.ts";
 import { emptySchema } from "../schema/compile.ts";
 import type { FileReader, Slot, SourceFile } from "../schema/schema.ts";
 import { checkTarget } from "./check-policy.ts";
@@ -9,9 +9,8 @@ import { loadConfigs } from "./load-configs.ts";
 import { loadDevices } from "./load-devices.ts";
 import { loadPolicy } from "./load-policy.ts";
 import { loadTagType } from "./load-tags.ts";
-import type { Device, Fleet, Folder, Policy, TagType, Target } from "./model.ts";
-import { attempt, attemptAsync } from "./origin.ts";
-import { referencesIn } from "./reference.ts";
+import type { Folder, Policy, TagType, Target } from "./model.ts";
+import { attemptAsync } from "./origin.ts";
 import { type Scan, scanFolder } from "./scan.ts";
 
 /** Each stage reports all of its errors; the next would only echo them. */
@@ -20,9 +19,9 @@ function stopOnErrors(problems: readonly Problem[]): void {
 }
 
 /** What a revision stores: every file that was read, with the devices file cut down to its metadata schema. */
-function revisionFiles({ devices, csv }: Scan, read: ReadonlyMap<string, string>): SourceFile[] {
+function revisionFiles({ devices, lists }: Scan, read: ReadonlyMap<string, string>): SourceFile[] {
   const kept = new Map(read);
-  for (const name of [devices?.document.file, csv?.name]) kept.delete(name ?? "");
+  for (const name of [devices?.document.file, ...lists.map((list) => list.name)]) kept.delete(name ?? "");
   const schema = childOf(devices?.document.value, "metadata_schema") ?? null;
   if (schema !== null) kept.set("devices.yaml", printDocument(new Map([["metadata_schema", schema]]), "yaml"));
   return [...kept].map(([name, data]) => ({ name, data })).sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -43,33 +42,6 @@ async function loadTargets(scan: Scan, files: FileReader, problems: Problem[]): 
     }
   }
   return targets;
-}
-
-async function readDevices(
-  { devices, csv }: Scan,
-  fleet: Omit<Fleet, "warnings">,
-  problems: Problem[],
-): Promise<Device[]> {
-  const metadata = fleet.deviceSchema.root;
-  const listed = (devices && attempt(problems, () => loadDevices(devices.document, metadata, problems))) ?? [];
-  if (!csv) return listed;
-  const inYaml = childOf(devices?.document.value, "devices");
-  if (isMap(inYaml) && inYaml.size > 0) {
-    const message = `${devices?.document.file} lists devices too; beside ${csv.name} it may hold only metadata_schema`;
-    problems.push(error(message, { file: csv.name, line: 1 }));
-  }
-  const templates = fleet.policies.flatMap(({ text, overrides }) => [
-    text?.template,
-    ...overrides.map(({ values }) => values),
-  ]);
-  const references = templates.flatMap((template) => (template ? [...referencesIn(template)] : []));
-  const referred = references.flatMap(([{ tagType, parts }]) => (tagType === undefined ? [parts] : []));
-  const { loadCsvDevices } = await import("./csv/devices.ts");
-  return (
-    attempt(problems, () =>
-      loadCsvDevices(csv, { tagTypes: [...fleet.tagTypes.keys()], metadata, referred }, problems),
-    ) ?? []
-  );
 }
 
 /** Reads and checks a fleet folder, from the disk or from an upload. Devices are checked when they are rendered. */
@@ -107,7 +79,7 @@ export async function loadFolder(reader: FileReader): Promise<Folder> {
     deviceSchema: declared ?? (await emptySchema()),
   };
   for (const target of targets) problems.push(...checkTarget(target, fleet));
-  const devices = await readDevices(scan, fleet, problems);
+  const devices = await loadDevices(scan, fleet, problems);
   stopOnErrors(problems);
   return { fleet: { ...fleet, warnings: foldProblems(problems) }, devices };
 }

@@ -29,7 +29,8 @@ export interface Scan {
   readonly tags: readonly Entry[];
   readonly policies: readonly Entry[];
   readonly devices: Entry | undefined;
-  readonly csv: SourceFile | undefined;
+  /** devices.csv, and the files of devices/. */
+  readonly lists: readonly SourceFile[];
   readonly problems: readonly Problem[];
 }
 
@@ -101,6 +102,10 @@ export function stemOf(file: string): string {
   return posix.parse(file).name;
 }
 
+export function isSheet(file: string): boolean {
+  return /\.csv$/i.test(file);
+}
+
 export function scanFolder(files: FileReader): Scan {
   const problems: Problem[] = [];
   const schemas = (attempt(problems, () => listSchemas("schemas", files)) ?? []).flatMap(
@@ -113,7 +118,14 @@ export function scanFolder(files: FileReader): Scan {
   const [devicesFile, second] = top.filter((name) => DEVICES_FILES.includes(name.toLowerCase()));
   if (second) problems.push(error(`${devicesFile} lists the devices too; keep one of the two`, { file: second }));
   const devices = devicesFile === undefined ? undefined : readEntry(devicesFile, ["metadata_schema"], files, problems);
-  const name = top.find((each) => each.toLowerCase() === "devices.csv");
-  const csv = name === undefined ? undefined : attempt(problems, () => ({ name, data: files.read(name) ?? "" }));
-  return { schemas, tags, policies, devices, csv, problems };
+  const parts = files.list("devices").filter((name) => !isIgnoredName(name) && (isSheet(name) || formatOfFile(name)));
+  const names = [
+    ...top.filter((name) => name.toLowerCase() === "devices.csv"),
+    ...parts.map((name) => `devices/${name}`),
+  ];
+  const named = new Set([devices, ...tags, ...policies].flatMap((entry) => namesNeeded(entry)));
+  const lists = names
+    .filter((name) => !named.has(name))
+    .flatMap((name) => attempt(problems, () => ({ name, data: files.read(name) ?? "" })) ?? []);
+  return { schemas, tags, policies, devices, lists, problems };
 }

@@ -50,6 +50,14 @@ test("a sheet that mixes UTF-8 with Windows-1252 is refused with its line", asyn
   );
 });
 
+test("a large fleet may spread its devices over the files of devices/", async () => {
+  const more = { ...FLEET, "devices/b.yaml": "devices: { r2: {} }", "devices/c.csv": "name\nr3" };
+  const { fleet, devices } = await load({ ...more, "devices.csv": "name\nr1" });
+  expect(devices.map(({ name }) => name)).toEqual(["r1", "r2", "r3"]);
+  expect(fleet.files.map(({ name }) => name)).toEqual(["devices.yaml", "policies/app.yaml", "tags/site.yaml"]);
+  expect(await refusal({ ...more, "devices.csv": "name\nr2" })).toContain("devices/b.yaml:1: the device");
+});
+
 test("other numbers in the sheet settle what 1,234 means", async () => {
   expect(await read("name;metadata.cam.x\na;1,234\nb;0,5\nc;1.234,5")).toEqual([
     'a  {"cam":{"x":1.234}}',
@@ -76,7 +84,7 @@ test.each([
   ["name,serial\na,1", 'did you mean "metadata.serial"?'],
   ["name,metadata.cuont\na,1", 'did you mean "count"?'],
   ["name,site,SITE\na,oslo,oslo", "set the same thing"],
-  ["title\nname,site\na,oslo\n\na,oslo", "on lines 3 and 5"],
+  ["title\nname,site\na,oslo\n\na,oslo", 'devices.csv:5: the device "a" is listed twice, first at devices.csv:3'],
   ["name,site\n,oslo", "devices.csv:2: the row has no name"],
   ['name,site\na,"oslo', "a quote is not closed"],
   ["robot,site\na,oslo", 'a "name" column'],

@@ -1,5 +1,5 @@
 import { error, type Problem } from "../../document/problem.ts";
-import { setAt, type Value, type ValueMap } from "../../document/value.ts";
+import { setAt, type Value } from "../../document/value.ts";
 import type { SourceFile } from "../../schema/schema.ts";
 import type { Device } from "../model.ts";
 import { checkDeviceName } from "../names.ts";
@@ -28,18 +28,15 @@ export function loadCsvDevices(source: SourceFile, vocabulary: Vocabulary, probl
   const table = readTable(source);
   const columns = readColumns(file, table.header, vocabulary, problems);
   const mark = decimalMarkOf(table, columns);
-  const lines = new Map<string, number>();
 
   return table.rows.flatMap(({ line, cells }): Device[] => {
     const place = { file, line };
     const name = cells[columns.findIndex(({ kind }) => kind === "name")] ?? "";
     const stray = cells.findIndex((cell, i) => cell !== "" && !table.header.cells[i]);
-    if (name === "" || lines.has(name)) {
-      const twice = `the device "${name}" is listed twice, on lines ${lines.get(name)} and ${line}`;
-      problems.push(error(name === "" ? "the row has no name" : twice, place));
+    if (name === "") {
+      problems.push(error("the row has no name", place));
       return [];
     }
-    lines.set(name, line);
     attempt(problems, () => checkDeviceName(name, place));
     if (stray >= 0) {
       const hint = stray >= columns.length ? `; put a cell that holds "${table.delimiter}" in quotes` : "";
@@ -47,7 +44,7 @@ export function loadCsvDevices(source: SourceFile, vocabulary: Vocabulary, probl
     }
 
     const tags = new Map<string, string>();
-    let metadata: Value = new Map();
+    const metadata = new Map<string, Value>();
     let group: string | undefined;
     for (const [i, column] of columns.entries()) {
       const cell = cells[i];
@@ -57,11 +54,12 @@ export function loadCsvDevices(source: SourceFile, vocabulary: Vocabulary, probl
       if (column.kind !== "metadata") continue;
       const unread: Problem[] = [];
       const value = attempt(unread, () => readCell(cell, column.field.types, mark));
-      if (value !== undefined) metadata = setAt(metadata, column.path, value);
+      const [key = "", ...rest] = column.path;
+      if (value !== undefined) metadata.set(key, setAt(metadata.get(key), rest, value));
       for (const { message } of unread)
         problems.push(error(`${table.header.cells[i]}: ${message}`, { ...place, devices: [name] }));
     }
     const document = { file, lineOf: () => line, spellingOf: () => undefined };
-    return [{ name, tags, metadata: metadata as ValueMap, group, origin: { document, path: [] } }];
+    return [{ name, tags, metadata, group, origin: { document, path: [] } }];
   });
 }
