@@ -3,7 +3,8 @@ import type { PushedRelease } from "../protocol/release.ts";
 import { connect } from "./client.ts";
 import { command, jsonFlag, UsageError } from "./command.ts";
 import { count, print, printJson } from "./output.ts";
-import { type LocalSchema, pathsOf, printPushed, pushSchemas, readSchemas, schemaFlags } from "./push-schemas.ts";
+import { printPushed, pushSchemas } from "./push-schemas.ts";
+import { type LocalSchema, pathsOf, readSchemas, schemaFlags } from "./read-schemas.ts";
 
 /** The server checks this too, but cannot name the files. */
 function checkOnePerType(schemas: readonly LocalSchema[]): void {
@@ -26,7 +27,7 @@ export default command({
   },
   async run({ args, all }) {
     if (!args.version?.trim()) throw new UsageError("missing --version");
-    const locals = await readSchemas(all("schemas"), all("schema"));
+    const locals = await readSchemas({ folders: all("schemas"), files: all("schema"), fleet: args.fleet });
     checkOnePerType(locals);
     const client = connect();
     const { schemas, commit } = await pushSchemas(client, locals);

@@ -1,9 +1,7 @@
-import { existsSync, statSync } from "node:fs";
 import { connect } from "./client.ts";
 import { command, jsonFlag } from "./command.ts";
-import { printPushed, pushSchemas, readSchemas, schemaFlags } from "./push-schemas.ts";
-
-const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+import { printPushed, pushSchemas } from "./push-schemas.ts";
+import { isFolder, readSchemas, schemaFlags } from "./read-schemas.ts";
 
 export default command({
   description: "Store schemas on the server, with their Git commit; safe to repeat",
@@ -18,7 +16,8 @@ export default command({
   async run({ args, all, rest }) {
     const folders = [...all("schemas"), ...rest.filter(isFolder)];
     const files = [...all("schema"), ...rest.filter((path) => !isFolder(path))];
-    const locals = await readSchemas(folders, files, { configType: args["config-type"], filepath: args.filepath });
+    const hints = { configType: args["config-type"], filepath: args.filepath };
+    const locals = await readSchemas({ folders, files, fleet: args.fleet, hints });
     printPushed((await pushSchemas(connect(), locals)).schemas, args.json);
   },
 });

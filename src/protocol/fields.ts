@@ -1,12 +1,15 @@
 import { z } from "zod";
 
+/** Not a pattern: that would go into openapi.json, and few tools that read it know Unicode classes. */
+export const isPrintable = (text: string): boolean => !/\p{Cc}/u.test(text);
+
 /** A name that people read: one line, with no outer spaces. */
 export const label = z
   .string()
   .trim()
   .min(1)
   .max(128)
-  .regex(/^\P{Cc}*$/u, "expected one line of printable text");
+  .refine(isPrintable, "expected one line of printable text");
 
 /** The precondition of a change to a resource that has no version. */
 export const expectedUpdatedAt = z

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { ROLES } from "./access.ts";
 import { timestamp } from "./envelope.ts";
-import { expectedUpdatedAt, label } from "./fields.ts";
+import { expectedUpdatedAt, isPrintable, label } from "./fields.ts";
 
 const role = z.enum(ROLES);
 
@@ -11,7 +11,8 @@ const email = z
   .trim()
   .toLowerCase()
   .max(254)
-  .regex(/^[^\s@\p{Cc}]+@[^\s@\p{Cc}]+$/u, "expected an address such as operator@example.com");
+  .regex(/^[^\s@]+@[^\s@]+$/, "expected an address such as operator@example.com")
+  .refine(isPrintable, "expected printable text");
 
 const password = z.string().min(10, "expected at least 10 characters").max(1024);
 

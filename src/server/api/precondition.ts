@@ -1,4 +1,4 @@
-import type { AuditChange } from "../audit/record.ts";
+import { type AuditChange, CHANGES } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { conflict } from "./error.ts";
 
@@ -8,7 +8,7 @@ export function lastChangeOf(ctx: Context, subjectId: string): string {
   const isDevice = subjectId.startsWith("dvc_");
   const last = ctx.db
     .query<{ action: string; actor_name: string; created_at: string; changes: string | null }, [string]>(
-      `SELECT action, actor_name, created_at, changes FROM audit
+      `SELECT action, actor_name, created_at, ${CHANGES} AS changes FROM audit
        WHERE ${isDevice ? "device_id = ? AND actor_type != 'device'" : "subject_id = ?"} ORDER BY id DESC LIMIT 1`,
     )
     .get(subjectId);

@@ -1,9 +1,11 @@
+import { setImmediate } from "node:timers/promises";
 import type { AuditEntry, AuditFilter } from "../../protocol/audit.ts";
 import type { Context } from "../context.ts";
 import { changeFilter } from "./change-filter.ts";
 import { getAuditEntry, searchAudit } from "./search.ts";
 
 const COLUMNS = "id time actor_type actor action subject_id device message config_type slot path before after";
+const CHUNK_LENGTH = 128 * 1024;
 const NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/;
 
 /** A spreadsheet runs a cell that starts like a formula, even a quoted one, unless an apostrophe comes first. */
@@ -24,20 +26,30 @@ function linesOf(entry: AuditEntry, changes: AuditEntry["changes"]): string {
     .join("");
 }
 
+async function* chunksOf(ctx: Context, found: AsyncIterable<number[]>, filter: AuditFilter): AsyncGenerator<string> {
+  const isWanted = changeFilter(filter) ?? (() => true);
+  let text = `\uFEFF${COLUMNS.replaceAll(" ", ",")}\r\n`;
+  for await (const ids of found) {
+    for (const id of ids) {
+      const entry = getAuditEntry(ctx, id);
+      text += linesOf(entry, entry.changes.filter(isWanted));
+      if (text.length < CHUNK_LENGTH) continue;
+      yield text;
+      text = "";
+      await setImmediate();
+    }
+  }
+  yield text;
+}
+
 /** One row for each change, newest first. The byte-order mark tells Excel that it is UTF-8. */
 export function auditCsv(ctx: Context, filter: AuditFilter): ReadableStream<Uint8Array> {
-  const windows = searchAudit(ctx, filter);
-  const isWanted = changeFilter(filter) ?? (() => true);
+  const chunks = chunksOf(ctx, searchAudit(ctx, filter), filter);
   return new ReadableStream({
-    start: (controller) => controller.enqueue(Buffer.from(`\uFEFF${COLUMNS.replaceAll(" ", ",")}\r\n`)),
     async pull(controller) {
-      for (let next = await windows.next(); !next.done; next = await windows.next()) {
-        if (next.value.length === 0) continue;
-        const entries = next.value.map((id) => getAuditEntry(ctx, id));
-        const text = entries.map((entry) => linesOf(entry, entry.changes.filter(isWanted))).join("");
-        return controller.enqueue(Buffer.from(text));
-      }
-      controller.close();
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(Buffer.from(value));
     },
   });
 }

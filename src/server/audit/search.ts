@@ -5,7 +5,7 @@ import { anyOf, type Condition } from "../api/list.ts";
 import type { Context } from "../context.ts";
 import { getDevice } from "../devices/row.ts";
 import { changeFilter } from "./change-filter.ts";
-import type { Actor } from "./record.ts";
+import { type Actor, CHANGES } from "./record.ts";
 
 /** The trail only grows, so it is searched this many entries at a time, with other work in between. */
 const WINDOW = 2000;
@@ -31,7 +31,9 @@ export function newestAuditId(ctx: Context): number {
 export function getAuditEntry(ctx: Context, id: number): AuditEntry {
   const row = ctx.db
     .query<AuditRow, [number]>(
-      "SELECT a.*, d.name AS device_name FROM audit a LEFT JOIN devices d ON d.id = a.device_id WHERE a.id = ?",
+      `SELECT id, created_at, actor_type, actor_id, actor_name, action, subject_id, device_id, message,
+              ${CHANGES} AS changes, (SELECT name FROM devices WHERE devices.id = device_id) AS device_name
+       FROM audit WHERE id = ?`,
     )
     .get(id);
   if (!row) throw new Error(`audit entry ${id} is not stored`);
@@ -70,22 +72,38 @@ function conditionsOf(ctx: Context, filter: AuditFilter): Condition[] {
   return conditions.filter((condition): condition is Condition => Boolean(condition));
 }
 
-/** The ids of the matching entries, newest first, some at a time. */
-export function searchAudit(ctx: Context, filter: AuditFilter): AsyncGenerator<number[]> {
+interface Candidate {
+  readonly id: number;
+  readonly changes: string | null;
+  readonly shared_changes: number | null;
+}
+
+/** A list of changes that many entries share is looked through once. */
+function entryFilter(ctx: Context, filter: AuditFilter): (entry: Candidate) => boolean {
   const isWanted = changeFilter(filter);
+  if (!isWanted) return () => true;
+  const verdicts = new Map<number, boolean>();
+  return ({ id, changes, shared_changes: shared }) => {
+    if (shared === null) return changes !== null && (JSON.parse(changes) as AuditEntry["changes"]).some(isWanted);
+    const verdict = verdicts.get(shared) ?? getAuditEntry(ctx, id).changes.some(isWanted);
+    verdicts.set(shared, verdict);
+    return verdict;
+  };
+}
+
+/** The ids of the matching entries, newest first, some at a time. A bad filter is refused before the first. */
+export function searchAudit(ctx: Context, filter: AuditFilter): AsyncGenerator<number[]> {
+  const isWanted = entryFilter(ctx, filter);
   const conditions = conditionsOf(ctx, filter);
-  const where = ["id > ? AND id <= ?", ...conditions.map(([sql]) => sql), ...(isWanted ? ["changes IS NOT NULL"] : [])];
-  const sql = `SELECT id${isWanted ? ", changes" : ""} FROM audit WHERE ${where.join(" AND ")} ORDER BY id DESC`;
+  const where = ["id > ? AND id <= ?", ...conditions.map(([sql]) => sql)].join(" AND ");
+  const sql = `SELECT id, changes, shared_changes FROM audit WHERE ${where} ORDER BY id DESC`;
   const params = conditions.flatMap(([, ...values]) => values);
   const before = filter.before ? Number(filter.before.slice("aud_".length)) : Number.POSITIVE_INFINITY;
 
   return (async function* () {
     for (let last = Math.min(newestAuditId(ctx), before - 1); last > 0; last -= WINDOW) {
-      const rows = ctx.db
-        .query<{ id: number; changes: string }, SQLQueryBindings[]>(sql)
-        .all(last - WINDOW, last, ...params);
-      const found = isWanted ? rows.filter(({ changes }) => JSON.parse(changes).some(isWanted)) : rows;
-      yield found.map(({ id }) => id);
+      const entries = ctx.db.query<Candidate, SQLQueryBindings[]>(sql).all(last - WINDOW, last, ...params);
+      yield entries.filter(isWanted).map(({ id }) => id);
       await setImmediate();
     }
   })();

@@ -3,7 +3,7 @@ import type { ValueMap } from "../../document/value.ts";
 import { parseValue, printValue } from "../../document/value-text.ts";
 import type { Device } from "../../fleet/model.ts";
 import type { Context } from "../context.ts";
-import { getContent, putContent } from "../store/contents.ts";
+import { getContent, hashOf, putContent } from "../store/contents.ts";
 
 /** What, with a revision, makes a device's files; as the columns of `devices` hold it. */
 export interface StoredInputs {
@@ -60,9 +60,18 @@ export function readInputs(name: string, stored: StoredInputs): Device {
   };
 }
 
-/** Keeps inputs for good, once however many deployments share them, and gives their hash. None holds a line end. */
-export function putInputs(ctx: Context, { tags, metadata, patch }: StoredInputs): string {
-  return putContent(ctx, [tags, metadata, patch].join("\n"));
+/** None of them holds a line end. */
+function joinInputs({ tags, metadata, patch }: StoredInputs): string {
+  return [tags, metadata, patch].join("\n");
+}
+
+export function hashOfInputs(inputs: StoredInputs): string {
+  return hashOf(joinInputs(inputs));
+}
+
+/** Keeps inputs for good, once however many deployments share them, and gives their hash. */
+export function putInputs(ctx: Context, inputs: StoredInputs): string {
+  return putContent(ctx, joinInputs(inputs));
 }
 
 export function getInputs(ctx: Context, hash: string): StoredInputs {

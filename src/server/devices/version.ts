@@ -5,7 +5,7 @@ import type { DeviceRow } from "./row.ts";
 
 export function checkVersion(ctx: Context, device: DeviceRow, expected: number | undefined): void {
   if (expected === undefined || expected === device.version) return;
-  throw conflict("device_changed", `device "${device.name}" was changed meanwhile${lastChangeOf(ctx, device.id)}`, {
+  throw conflict("changed_meanwhile", `device "${device.name}" was changed meanwhile${lastChangeOf(ctx, device.id)}`, {
     version: device.version,
   });
 }
