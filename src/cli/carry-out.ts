@@ -7,7 +7,7 @@ import { messageFlag } from "./command.ts";
 import { followRollout } from "./follow-rollout.ts";
 import { print, printJson, say } from "./output.ts";
 import { type planFlags, printPlan } from "./request-plan.ts";
-import { readRolloutFlags, rolloutFlags } from "./rollout-flags.ts";
+import { readRolloutFlags, readTimeout, rolloutFlags } from "./rollout-flags.ts";
 
 export const applyFlags = {
   yes: { type: "boolean", alias: "y", description: "Do not ask" },
@@ -39,8 +39,9 @@ export async function carryOut(client: Client, plan: Plan, request: ApplyRequest
   const applied = await client.send<Applied>("POST", `/plans/${plan.id}/apply`, request);
   const { rollout_id: rolloutId } = applied;
   if (!args.json && plan.has_changes) print(describeApplied(applied, request, args.wait));
-  if (args.wait && rolloutId) return followRollout(client, rolloutId, { timeoutSeconds: undefined, json: args.json });
-  if (args.json) printJson({ ...applied, plan });
+  if (args.wait && rolloutId)
+    return followRollout(client, rolloutId, { timeoutSeconds: readTimeout(args), json: args.json });
+  if (args.json) printJson({ ok: true, ...applied, plan });
   return 0;
 }
 

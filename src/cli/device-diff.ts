@@ -8,7 +8,7 @@ export default command({
   description: "Show what differs between two devices or deployments",
   example: "miru device diff dog-01 dog-02\nmiru device diff dog-01",
   args: {
-    from: { type: "positional", description: "A device or a deployment's id" },
+    from: { type: "positional", required: true, description: "A device or a deployment's id" },
     to: { type: "positional", required: false, description: "Another. Without it: from what FROM runs to its target" },
     "config-type": { type: "string", valueHint: "SLUG", description: "Only this config type" },
     slot: slotFlag,

@@ -1,10 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
-import { InputError } from "../document/problem.ts";
+import { InputError, warning } from "../document/problem.ts";
 import type { FleetExport } from "../protocol/revision.ts";
 import { connect } from "./client.ts";
 import { command, jsonFlag } from "./command.ts";
-import { count, print, printJson } from "./output.ts";
+import { count, print, printJson, sayProblems } from "./output.ts";
 import { writeFile } from "./write-file.ts";
 
 function checkEmpty(dir: string): void {
@@ -17,7 +17,7 @@ function checkEmpty(dir: string): void {
 export default command({
   description: "Write the server's newest revision and its devices as a fleet folder",
   example: "miru export fleet-copy/",
-  args: { dir: { type: "positional", description: "A new or empty folder" }, json: jsonFlag },
+  args: { dir: { type: "positional", required: true, description: "A new or empty folder" }, json: jsonFlag },
   async run({ args }) {
     checkEmpty(args.dir);
     const { files, ...exported } = await connect().get<FleetExport>("/export");
@@ -26,6 +26,9 @@ export default command({
     if (stray !== undefined)
       throw new InputError(`the server named a file outside the folder (${stray}); nothing was written`);
     for (const { name, data } of files) writeFile(join(args.dir, name), data);
+    const { invalid_devices: devices } = exported;
+    if (devices.length > 0)
+      sayProblems([warning("not valid on this revision, so listed only in comments", { devices })]);
     if (args.json) return printJson({ ...exported, files: names });
     print(`Wrote revision ${exported.revision_number} and ${count(exported.device_count, "device")} to ${args.dir}.`);
   },

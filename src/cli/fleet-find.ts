@@ -8,7 +8,7 @@ import { print, printJson, say } from "./output.ts";
 export default command({
   description: "List the devices that have a value at a path, one name a line",
   example: "miru fleet find motion-control mode sport",
-  args: { ...questionFlags, value: { type: "positional", description: "As YAML; 1 also finds 1.0" } },
+  args: { ...questionFlags, value: { type: "positional", required: true, description: "As YAML; 1 also finds 1.0" } },
   async run({ args }) {
     const query = { ...readQuestion(args), value: args.value, limit: Number.MAX_SAFE_INTEGER };
     const { data } = await connect().get<List<DeviceValue>>("/fleet/devices", query);

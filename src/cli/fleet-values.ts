@@ -6,8 +6,8 @@ import { command, type Invocation, jsonFlag, slotFlag } from "./command.ts";
 import { count, print, printJson, say, table } from "./output.ts";
 
 export const questionFlags = {
-  type: { type: "positional", description: "The config type" },
-  path: { type: "positional", description: "A JSON Pointer or a dotted path" },
+  type: { type: "positional", required: true, description: "The config type" },
+  path: { type: "positional", required: true, description: "A JSON Pointer or a dotted path" },
   slot: slotFlag,
   running: { type: "boolean", description: "What the robots run now, rather than their targets" },
   json: jsonFlag,

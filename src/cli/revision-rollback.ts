@@ -7,7 +7,11 @@ import { planFlags, readChoice } from "./request-plan.ts";
 export default command({
   description: "Take the fleet back to an earlier revision, as a new one",
   example: 'miru revision rollback 12 -m "The new gait stumbles on ramps" --wait',
-  args: { revision: { type: "positional", description: "Its number or id" }, ...planFlags, ...applyFlags },
+  args: {
+    revision: { type: "positional", required: true, description: "Its number or id" },
+    ...planFlags,
+    ...applyFlags,
+  },
   async run({ args, all }) {
     const request = readApplyFlags(args);
     const proposal: PlanRequest = { revision_id: args.revision, to: readChoice(all) };

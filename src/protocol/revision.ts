@@ -39,6 +39,7 @@ export const FleetExport = z
     revision_id: z.string(),
     revision_number: z.int(),
     device_count: z.int(),
+    invalid_devices: z.array(z.string()).describe("Not valid on the revision, and so listed only in comments."),
     files: z.array(FleetFile).describe("A whole fleet folder. No name leads outside it."),
   })
   .meta({ id: "FleetExport" });

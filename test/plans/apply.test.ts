@@ -205,6 +205,19 @@ describe("apply never discards what someone did elsewhere", () => {
     expect(server.device("c").archived_at).toBeNull();
   });
 
+  test("a renamed device is not taken for a missing one and a new one", async () => {
+    const files = edited(CARTS, "policies/drive.yaml", "device.metadata.serial", "device.name");
+    const server = await runningFleet(files);
+    const { id } = await server.ok("PATCH", "/devices/c", { name: "crane" });
+    expect((await server.planFolder(edited(files, "devices.yaml", "  c:", "  crane:"))).has_changes).toBe(false);
+    const plan = await server.planFolder(files, { prune: true });
+    expect(plan.devices).toMatchObject({ created: [], pruned: [] });
+    expect(plan.server_changes).toMatchObject([{ name: "crane", changes: [{ path: "/name", after: '"c"' }] }]);
+    expect(told(plan)).toContain('/serial "crane" → "c"');
+    await server.apply(plan, { overwrite_server_changes: true });
+    expect([server.device("c").id, server.file("c")]).toEqual([id, expect.stringContaining("serial: c\n")]);
+  });
+
   test("patches stay, and one that no longer fits stops the apply until it may be dropped", async () => {
     const server = await runningFleet();
     await server.setValue("a", "/max_speed", "2.8");
@@ -272,6 +285,13 @@ describe("beside rollouts", () => {
     expect(exported["tags/chassis.yaml"]).toBe(CARTS["tags/chassis.yaml"] as string);
     await server.applyEdits([quiet]);
     for (const name of ["a", "b"]) expect(server.file(name)).toContain("max_speed: 2.0\nhorn: false");
+  });
+
+  test("a revision that failed on every device is withdrawn, though its rollout never halted", async () => {
+    const server = await runningFleet();
+    await server.applyFolder(withSpeed("1.2"), {}, { failure_threshold: "100%" });
+    await server.answer(["a", "b"], "failed");
+    expect((await server.get("/revisions/newest")).number).toBe(1);
   });
 
   test("a revision that is aborted after it reached everyone is withdrawn, but not for an aborted retag", async () => {

@@ -35,7 +35,11 @@ async function onTerminal(dir: string, answer: string, meanwhile = async () => {
   let output = "";
   const child = Bun.spawn([...MIRU, "apply", dir], {
     env: { ...process.env, ...server.env },
-    terminal: { data: (_, bytes) => void (output += Buffer.from(bytes).toString()) },
+    terminal: {
+      data(_, bytes) {
+        output += Buffer.from(bytes).toString();
+      },
+    },
   });
   await until("the question", () => output.includes("Apply this?"));
   await meanwhile();
@@ -77,15 +81,18 @@ describe("miru apply", () => {
       release_version: "2.1.0",
       plan: { groups: [] },
     });
-    expect(JSON.parse((await applied("1.6", "--json", "--wait")).stdout)).toMatchObject({ changed: true });
+    expect(JSON.parse((await applied("1.6", "--json", "--wait")).stdout)).toMatchObject({
+      ok: true,
+      status: "completed",
+    });
   });
 
   test("hands its choice of devices and its waves to the rollout", async () => {
-    await applied("1.5", "--to", "chassis=heavy", "--device", "a", "--waves", "1,100%", "--failure-threshold", "1");
-    expect((await server.api("GET", "/rollouts/latest")).body).toMatchObject({
+    const flags = "--yes --to chassis=heavy --device a --waves 1,100% --failure-threshold 1".split(" ");
+    await server.cli(["apply", tempDir(withSpeed("1.5")), ...flags]);
+    expect((await server.api("POST", "/rollouts/latest/abort", {})).body).toMatchObject({
       whole_fleet: false,
       total: 2,
-      counts: { later: 1 },
       waves: [{ size: "1" }, { size: "100%" }],
       failure_threshold: "1",
     });

@@ -61,6 +61,23 @@ describe("a plan", () => {
     ]);
   });
 
+  test("stays small when every line of every device's file changes", async () => {
+    const rest = Array.from({ length: 500 }, (_, i) => `gain_${i}: 1.0\n`).join("");
+    const files = edited(
+      manyCarts(100, (i) => `{ metadata: { serial: S${i} } }`),
+      "base/drive.yaml",
+      "horn",
+      `${rest}horn`,
+    );
+    const server = await runningFleet(files);
+    const plan = await server.planFolder({
+      ...files,
+      "base/drive.yaml": files["base/drive.yaml"].replaceAll("\n", "\r\n"),
+    });
+    expect(plan.groups).toMatchObject([{ changes: [{ kind: "text", varies: { count: 100 } }] }]);
+    expect(told(plan).length).toBeLessThan(2000);
+  });
+
   test("tells 1 from 1.0, and keeps 64-bit integers exact", async () => {
     const files = {
       "policies/x.yaml": "base: { gain: 1, id: 9007199254740993 }\n",

@@ -25,19 +25,33 @@ export interface FileChange {
   readonly after: string | null;
 }
 
+/** A rendered file's text and hash are worked out only if they are read. */
+class RenderedState implements FileState {
+  readonly configType: string;
+  readonly slot: string;
+  readonly filepath: string;
+  readonly value: Value;
+  readonly #file: RenderedFile;
+
+  constructor(file: RenderedFile) {
+    this.configType = file.target.config.configType;
+    this.slot = file.target.slot.key;
+    this.filepath = file.target.slot.filepath;
+    this.value = file.value;
+    this.#file = file;
+  }
+
+  get hash(): string {
+    return this.#file.hash;
+  }
+
+  get text(): string {
+    return this.#file.text;
+  }
+}
+
 export function stateOf(file: RenderedFile): FileState {
-  return {
-    configType: file.target.config.configType,
-    slot: file.target.slot.key,
-    filepath: file.target.slot.filepath,
-    value: file.value,
-    get hash() {
-      return file.hash;
-    },
-    get text() {
-      return file.text;
-    },
-  };
+  return new RenderedState(file);
 }
 
 export function sameSlot(
@@ -97,11 +111,11 @@ export function createValueDiffer(subject: Subject): ValueDiffer {
       for (const change of compare(child, old, next)) changes.push(change);
     };
     let shared = 0;
-    after.forEach((next, key) => {
+    for (const [key, next] of after) {
       const old = before.get(key);
       if (old !== undefined) shared++;
       if (!Object.is(old, next)) visit(key, old, next);
-    });
+    }
     if (shared < before.size) for (const [key, old] of before) if (!after.has(key)) visit(key, old, undefined);
     return changes;
   };

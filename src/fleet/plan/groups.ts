@@ -27,6 +27,8 @@ interface Variant {
 const MOST_VARIANTS = 6;
 const MOST_EXAMPLES = 3;
 const MOST_CHANGES = 2000;
+const LONGEST_TEXT = 4000;
+const LEFT_OUT = "…";
 
 export interface Tally {
   add(device: string, changes: Iterable<FileChange>): void;
@@ -50,12 +52,18 @@ export function createTally(): Tally {
       variants = new Map();
       places.set(place, variants);
     }
-    const sides = `${change.before?.length}\0${change.after?.length}\0${change.before}${change.after}`;
+    const { before, after } = change;
+    const whole = `${before?.length}\0${after?.length}\0${before}${after}`;
+    const isLong = change.kind === "text" && whole.length > LONGEST_TEXT;
+    const sides = isLong ? Bun.CryptoHasher.hash("sha256", whole, "base64") : whole;
     let variant = variants.get(sides);
     if (!variant) {
-      variant = { change, runs: [], size: 0 };
+      // A rewritten file differs for every device, and only the first few are ever shown.
+      const kept = isLong && variants.size >= MOST_VARIANTS ? { ...change, before: LEFT_OUT, after: LEFT_OUT } : change;
+      variant = { change: kept, runs: [], size: 0 };
       variants.set(sides, variant);
     }
+    if (isLong) return variant;
     // Only to spare the keys above for an object that comes again, so it may forget at any time.
     if (known.size > 50_000) known.clear();
     known.set(change, variant);

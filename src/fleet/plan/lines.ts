@@ -18,7 +18,9 @@ export function diffLines(before: string, after: string): Hunk[] {
   let end = 0;
   while (start + end < Math.min(old.length, next.length) && old.at(-1 - end) === next.at(-1 - end)) end++;
   const [removed, added] = [old.slice(start, old.length - end), next.slice(start, next.length - end)];
-  const parts = diffArrays(removed, added, { maxEditLength: MOST_EDITS }) ?? [
+  const known = new Set(added.length > MOST_EDITS ? removed : added);
+  const isNear = added.filter((line) => !known.has(line)).length <= MOST_EDITS;
+  const parts = (isNear ? diffArrays(removed, added, { maxEditLength: MOST_EDITS }) : undefined) ?? [
     { value: removed, removed: true, added: false },
     { value: added, removed: false, added: true },
   ];

@@ -11,6 +11,7 @@ CREATE TABLE default_revisions (revision_id TEXT PRIMARY KEY REFERENCES revision
 -- What a fleet folder last said of each device, and the rollout that was to give it those tags and that metadata.
 CREATE TABLE applied_devices (
   device_id TEXT PRIMARY KEY REFERENCES devices ON DELETE CASCADE,
+  name TEXT NOT NULL,
   tags TEXT NOT NULL,
   metadata TEXT NOT NULL,
   group_path TEXT,

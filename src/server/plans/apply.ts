@@ -72,9 +72,10 @@ function store(ctx: Context, cause: Cause, held: HeldPlan, fleet: Fleet | undefi
       })
     : undefined;
 
-  for (const [i, { record, tags, metadata, newTags, newMetadata }] of steps.entries()) {
+  for (const [i, { record, name, tags, metadata, newTags, newMetadata }] of steps.entries()) {
     const rollout_id = newTags || newMetadata ? (rolloutId ?? premises.rollout?.id ?? null) : null;
-    if (record) recordAppliedDevice(ctx, ids[i] as string, { tags, metadata, group_path: record.group, rollout_id });
+    if (record)
+      recordAppliedDevice(ctx, ids[i] as string, { name, tags, metadata, group_path: record.group, rollout_id });
   }
 
   const changed = starts || held.changesDevices;

@@ -18,23 +18,32 @@ export function changeDevices(ctx: Context, cause: Cause, { steps, prunedIds }: 
     archiveDevice(ctx, cause, id);
     forgetAppliedDevice(ctx, id);
   }
-  return steps.map(({ id, name, tags, metadata, newGroup, restores }) => {
+  return steps.map(({ id, name, tags, metadata, newGroup, restores, renames }) => {
     const groupId = groupIds.get(newGroup) ?? null;
     if (id === undefined)
       return createDevice(ctx, cause, { name, inputs: { tags, metadata, patch: "[]" }, groupId }).id;
     if (restores) restoreDevice(ctx, cause, id);
-    if (newGroup !== undefined) regroup(ctx, cause, id, groupId);
+    if (renames || newGroup !== undefined) place(ctx, cause, id, name, newGroup === undefined ? undefined : groupId);
     return id;
   });
 }
 
-function regroup(ctx: Context, cause: Cause, id: string, groupId: string | null): void {
+/** Files that hold the name follow with the rollout. */
+function place(ctx: Context, cause: Cause, id: string, name: string, newGroupId: string | null | undefined): void {
   const device = getDevice(ctx, id);
+  const groupId = newGroupId === undefined ? device.group_id : newGroupId;
   const [before, after] = [device.group_id, groupId].map((each) => each && groupPath(ctx, each));
+  const isRenamed = name !== device.name;
   ctx.db
-    .query("UPDATE devices SET group_id = ?, updated_at = ? WHERE id = ?")
-    .run(groupId, nextUpdate(ctx, device), id);
-  const changes = fieldChanges({ group: before }, { group: after });
-  recordAudit(ctx, cause, { action: "device.moved", subjectId: id, deviceId: id, changes });
+    .query("UPDATE devices SET name = ?, group_id = ?, version = version + ?, updated_at = ? WHERE id = ?")
+    .run(name, groupId, Number(isRenamed), nextUpdate(ctx, device), id);
+  const changes = fieldChanges({ name: device.name, group: before }, { name, group: after });
+  recordAudit(ctx, cause, {
+    action: isRenamed ? "device.renamed" : "device.moved",
+    subjectId: id,
+    deviceId: id,
+    changes,
+  });
   signal(ctx, "device", id);
+  if (isRenamed) signal(ctx, "target", id);
 }

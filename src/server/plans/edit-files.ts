@@ -41,7 +41,7 @@ class Draft {
 
   put(name: string, data: string): void {
     this.#open.delete(name);
-    this.#texts.set(name, data.replace(/^\uFEFF/, ""));
+    this.#texts.set(name, data);
   }
 
   delete(name: string): void {

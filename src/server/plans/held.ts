@@ -19,6 +19,8 @@ export interface Step extends Labels {
   /** The group that it goes to, `null` for none; absent where it stays. */
   readonly newGroup: string | null | undefined;
   readonly restores: boolean;
+  /** It was renamed on the server, and gets the folder's name back. */
+  readonly renames: boolean;
   /** The group that the folder names; absent where what was last applied for the device stays as it is. */
   readonly record: { readonly group: string | null } | undefined;
 }
@@ -31,10 +33,15 @@ export interface HeldPlan {
   readonly files: readonly SourceFile[] | undefined;
   readonly steps: readonly Step[];
   readonly prunedIds: readonly string[];
-  /** Whether a device is created, restored, regrouped or pruned, which takes no rollout. */
+  /** Whether a device is created, restored, renamed, regrouped or pruned, which takes no rollout. */
   readonly changesDevices: boolean;
   /** `staged`: an open rollout has these very moves prepared, so another is needed only to send them. */
   readonly rollout: "needed" | "staged" | "none";
+}
+
+/** Whether the step does something that takes no rollout. */
+export function changesDevice({ id, restores, renames, newGroup }: Step): boolean {
+  return id === undefined || restores || renames || newGroup !== undefined;
 }
 
 export function holdPlan(ctx: Context, held: HeldPlan): void {
@@ -42,7 +49,7 @@ export function holdPlan(ctx: Context, held: HeldPlan): void {
   const size =
     files.reduce((sum, { data }) => sum + data.length, 1000) +
     steps.reduce((sum, { tags, metadata }) => sum + tags.length + metadata.length + 200, 0) +
-    plan.groups.reduce((sum, { devices, changes }) => sum + devices.length * 8 + changes.length * 300, 0) +
+    JSON.stringify(plan).length +
     premises.devices.size * 150;
   // A plan that is larger than the whole allowance is held alone.
   ctx.plans.set(plan.id, held, { size: Math.min(size, ctx.plans.maxSize) });

@@ -8,10 +8,10 @@ import { conflict } from "../api/error.ts";
 import type { Context } from "../context.ts";
 import { readInputs } from "../devices/inputs.ts";
 import { presentDefinition } from "../revisions/changes.ts";
-import { defaultRevision, loadRevision, newestRevision, type RevisionRow } from "../revisions/store.ts";
+import { defaultRevision, findRevision, loadRevision, newestRevision, type RevisionRow } from "../revisions/store.ts";
 import { newId } from "../store/id.ts";
 import { chooseDevices } from "./choose.ts";
-import { holdPlan } from "./held.ts";
+import { changesDevice, holdPlan } from "./held.ts";
 import { isStopped, latestRollout, obstacleToRollout, untilSettled } from "./moves.ts";
 import { findOutcome } from "./outcome.ts";
 import { type Proposal, readProposal } from "./proposal.ts";
@@ -49,7 +49,7 @@ export async function makePlan(ctx: Context, request: PlanRequest): Promise<Plan
     return candidate.given ? { ...candidate, device: { ...candidate.device, patch: [] } } : [];
   });
   const shows = (candidate: Candidate): boolean => !candidate.row?.pinned && isChosen(candidate);
-  const excuse = (candidate: Candidate) => excuseFor(candidate, baseFleet, wentBackTo);
+  const excuse = (candidate: Candidate) => excuseFor(ctx, candidate, baseFleet, wentBackTo);
   const outcome = await findOutcome(ctx, { fleet, release, shows, excuse }, rendered);
 
   const open = latest?.ended_at === null ? latest : undefined;
@@ -61,8 +61,7 @@ export async function makePlan(ctx: Context, request: PlanRequest): Promise<Plan
     open,
   });
   const pruned = request.prune ? roster.missing : [];
-  const changesDevices =
-    pruned.length > 0 || work.steps.some(({ id, restores, newGroup }) => !id || restores || newGroup !== undefined);
+  const changesDevices = pruned.length > 0 || work.steps.some(changesDevice);
   const hasChanges = work.rollout !== "none" || changesDevices;
   const ofDefinitions = base && proposal.source === "folder" ? await discardedDefinitions(ctx, base, definitions) : [];
   const namesOf = (rows: readonly { name: string }[]): string[] => rows.map(({ name }) => name).sort();
@@ -122,15 +121,15 @@ function choiceOf({ to }: PlanRequest, proposal: Proposal, { candidates }: Roste
 
 /** A device that the request does not speak of must not block it with a fault that the request did not cause. */
 async function excuseFor(
-  { given, device, row }: Candidate,
+  ctx: Context,
+  { given, row }: Candidate,
   baseFleet: Fleet | undefined,
   wentBackTo: RevisionRow | undefined,
 ): Promise<string | undefined> {
-  if (given) return undefined;
-  if (wentBackTo && row && row.created_at > wentBackTo.created_at) {
-    return `added after revision ${wentBackTo.number}, and not valid on it`;
-  }
-  const wasValid = !baseFleet || (await renderDevice(baseFleet, row ? readInputs(row.name, row) : device)).valid;
+  if (given || !row || !baseFleet) return undefined;
+  const next = wentBackTo && findRevision(ctx, `${wentBackTo.number + 1}`);
+  if (next && row.created_at >= next.created_at) return `added after revision ${next.number - 1}, and not valid on it`;
+  const wasValid = (await renderDevice(baseFleet, readInputs(row.name, row))).valid;
   return wasValid ? undefined : "not valid on the newest revision either";
 }
 
@@ -141,8 +140,10 @@ function devicePremises(
 ): Pick<Premises, "devices" | "closed"> {
   const closed = source !== "folder" || prune === true;
   const devices = new Map<string, string | null>(closed ? rows.map((row) => [row.name, markOf(row)]) : []);
-  for (const { device, row } of candidates)
-    if (!devices.has(device.name)) devices.set(device.name, row ? markOf(row) : null);
+  for (const { device, row } of candidates) {
+    if (!devices.has(device.name)) devices.set(device.name, null);
+    if (row) devices.set(row.name, markOf(row));
+  }
   return { devices, closed };
 }
 
@@ -153,7 +154,7 @@ function localEdits(ctx: Context, { candidates }: Roster): Plan["local_edits"] {
        WHERE e.resolution IS NULL ORDER BY d.name, e.filepath`,
     )
     .all();
-  const names = new Set(edits.length > 0 ? candidates.map(({ device }) => device.name) : []);
+  const names = new Set(edits.length > 0 ? candidates.map(({ row }) => row?.name) : []);
   return edits.filter(({ device }) => names.has(device));
 }
 

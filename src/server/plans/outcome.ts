@@ -1,6 +1,7 @@
 import { toPointer } from "../../document/pointer.ts";
 import { error, foldProblems, InputError, isError, type Problem, warning } from "../../document/problem.ts";
 import { printValue } from "../../document/value-text.ts";
+import { computes } from "../../fleet/complete.ts";
 import type { Fleet, PatchEntry, RenderedDevice, SkippedOverride } from "../../fleet/model.ts";
 import { createDiffer, type FileChange, type FileState, sameSlot, stateOf } from "../../fleet/plan/changes.ts";
 import { type ChangeGroup, createTally } from "../../fleet/plan/groups.ts";
@@ -60,19 +61,20 @@ export async function findOutcome(ctx: Context, setting: Setting, candidates: re
   // Side by side, like devices share the most, in their renders and in their changes.
   const alike = Map.groupBy(candidates, ({ deployment, stored }) => `${deployment?.revision_id} ${stored.tags}`);
   const ordered = [...alike.keys()].sort().flatMap((key) => alike.get(key) ?? []);
-  for await (const batch of inBatches(ordered, 256)) {
+  for await (const batch of inBatches(ordered, batchSize(setting.fleet))) {
     const valid: Valid[] = [];
     let next = 0;
     const devices = batch.map(({ device }) => device);
     for await (const first of renderDevices(setting.fleet, devices)) {
       const candidate = batch[next++] as Candidate;
       const { name } = candidate.device;
-      const excuse = first.valid ? undefined : await setting.excuse(candidate);
+      const { rendered, dropped, stale } = await withoutStale(setting.fleet, first);
+      const excuse = rendered.valid ? undefined : await setting.excuse(candidate);
       if (excuse) {
         problems.push(warning(`left as it is: ${excuse}`, { devices: [name] }));
         continue;
       }
-      const { rendered, dropped } = await withoutStale(setting.fleet, first, stalePatches);
+      stalePatches.push(...stale);
       problems.push(...rendered.problems);
       if (rendered.skipped.length > 0) skipped.push({ device: name, skipped: rendered.skipped });
       refused ||= !rendered.valid;
@@ -96,12 +98,12 @@ function fewest(problems: Problem[], make: typeof error): Problem[] {
   return more > 0 ? [...problems.slice(0, MOST_PROBLEMS), make(`and ${more} more`)] : problems;
 }
 
-/** Renders again without the patch entries that no longer fit, and adds those to `found`. */
+/** Renders again without the patch entries that no longer fit. */
 async function withoutStale(
   fleet: Fleet,
   first: RenderedDevice,
-  found: StalePatch[],
-): Promise<{ rendered: RenderedDevice; dropped: PatchEntry[] }> {
+): Promise<{ rendered: RenderedDevice; dropped: PatchEntry[]; stale: StalePatch[] }> {
+  const stale: StalePatch[] = [];
   const dropped: PatchEntry[] = [];
   let rendered = first;
   while (rendered.stalePatches.length > 0) {
@@ -110,7 +112,7 @@ async function withoutStale(
       const pointer = toPointer(path);
       const errors = problems.filter((problem) => isError(problem) && problem.config_type === configType);
       const cause = errors.find((problem) => `${problem.path}/`.startsWith(`${pointer}/`)) ?? errors[0];
-      found.push({
+      stale.push({
         device: device.name,
         config_type: configType,
         slot,
@@ -124,7 +126,7 @@ async function withoutStale(
     dropped.push(...stalePatches);
     rendered = await renderDevice(fleet, { ...device, patch: device.patch?.filter((each) => !dropped.includes(each)) });
   }
-  return { rendered, dropped };
+  return { rendered, dropped, stale };
 }
 
 const twinOf = (file: InstanceFile, files: readonly FileState[]): FileState | undefined =>
@@ -157,9 +159,10 @@ function createComparer(
   };
 
   return async (batch) => {
-    const wanted = batch.flatMap(({ candidate: { device, deployment, stored: inputs }, files, stored }) => {
+    const wanted = batch.flatMap(({ candidate: { device, row, deployment, stored: inputs }, files, stored }) => {
       const changing = stored.filter((file) => (twinOf(file, files) ?? file).hash !== file.hash);
-      return deployment ? [{ name: device.name, deployment, files: changing, like: { stored: inputs, device } }] : [];
+      const like = row?.name === device.name ? { stored: inputs, device } : undefined;
+      return row && deployment ? [{ name: row.name, deployment, files: changing, like }] : [];
     });
     const restored = await restoreFiles(ctx, wanted);
     return batch.map(({ candidate, files, stored }) => {
@@ -169,4 +172,9 @@ function createComparer(
       return [candidate.device.name, [...inputChanges(candidate), ...ofRelease, ...diff(before, files)]];
     });
   };
+}
+
+/** Renders that are kept for long outlive a collection and swell the heap; an engine, though, wants many at once. */
+function batchSize({ configs }: Fleet): number {
+  return configs.some(({ schema }) => computes(schema)) ? 256 : 32;
 }

@@ -5,6 +5,7 @@ import type { Device, Fleet } from "../../fleet/model.ts";
 import type { Edit } from "../../protocol/edit.ts";
 import type { PlanRequest } from "../../protocol/plan.ts";
 import { memoryReader } from "../../schema/disk.ts";
+import type { SourceFile } from "../../schema/schema.ts";
 import type { Context } from "../context.ts";
 import { getRevision, loadRevision, type RevisionRow, revisionFiles } from "../revisions/store.ts";
 import { editFiles, type FileEdit } from "./edit-files.ts";
@@ -30,12 +31,17 @@ export async function readProposal(
   if (request.prune && !files) throw new InputError("prune needs a folder's files, to know which devices stay");
   if (edits) return editRevision(ctx, edits, base);
   if (files) {
-    const { fleet, devices } = await loadFolder(memoryReader(files));
+    const { fleet, devices } = await loadFolder(memoryReader(files.map(withoutMark)));
     return { source: "folder", fleet, devices, warnings: fleet.warnings };
   }
   const revision = getRevision(ctx, revision_id as string);
   const fleet = await loadRevision(ctx, revision.id);
   return { source: "rollback", fleet, revision, warnings: fleet.warnings };
+}
+
+/** A script may upload a file with its byte-order mark. */
+function withoutMark({ name, data }: SourceFile): SourceFile {
+  return { name, data: data.replace(/^\uFEFF/, "") };
 }
 
 async function editRevision(ctx: Context, edits: readonly Edit[], base: RevisionRow | undefined): Promise<Proposal> {
@@ -48,7 +54,7 @@ async function editRevision(ctx: Context, edits: readonly Edit[], base: Revision
   }
 
   const edited = editFiles(base ? revisionFiles(ctx, base) : [], fileEdits);
-  const { fleet, devices } = await loadFolder(memoryReader(edited));
+  const { fleet, devices } = await loadFolder(memoryReader(edited.map(withoutMark)));
   if (devices.length > 0) throw new InputError("a revision's files list no devices: use change_device");
   const kept = new Set(fleet.files.map(({ name }) => name));
   const unused = fileEdits

@@ -9,14 +9,14 @@ import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
 import { readInputs, type StoredInputs, storeInputs } from "../devices/inputs.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { checkVersion } from "../devices/version.ts";
 import { groupPath } from "../groups/store.ts";
 import { readAllDevices } from "../queries/devices.ts";
 import { inBatches } from "../store/batches.ts";
-import { type AppliedDevice, appliedDevice } from "./applied-devices.ts";
+import { type AppliedDevice, appliedDevice, renamedDevices } from "./applied-devices.ts";
 import { readMap } from "./edit-files.ts";
 import { intendedLabels, type Labels, labelsAtRevision, sameLabels } from "./moves.ts";
 import type { DeviceEdit, Proposal } from "./proposal.ts";
-import { staleDevice } from "./stale.ts";
 
 /** A device as a plan would have it, beside what the server has. */
 export interface Candidate {
@@ -45,38 +45,13 @@ export interface Roster {
 
 export async function readRoster(ctx: Context, proposal: Proposal): Promise<Roster> {
   const rows = await readAllDevices(ctx);
-  const active = rows.filter((row) => !row.archived_at);
-  const standingOf = createStanding(ctx);
-  const candidates: Candidate[] = [];
-
-  if (proposal.source === "folder") {
-    const unclaimed = new Map(rows.map((row) => [row.name, row]));
-    for await (const batch of inBatches(proposal.devices)) {
-      for (const listed of batch) {
-        const row = unclaimed.get(listed.name);
-        unclaimed.delete(listed.name);
-        const standing = standingOf(row);
-        const applied = row && appliedDevice(ctx, row.id);
-        const patch = row && row.patch !== "[]" ? readInputs(row.name, row).patch : undefined;
-        const stored = { ...storeInputs(listed), patch: row?.patch ?? "[]" };
-        // A folder that never named the device's group leaves that to others.
-        const group = tidyGroup(listed.group) ?? (applied?.group_path ? undefined : standing.groupBefore);
-        candidates.push({
-          ...standing,
-          device: patch ? { ...listed, patch } : listed,
-          stored,
-          group,
-          applied,
-          given: true,
-        });
-      }
-    }
-    return { rows, candidates, missing: [...unclaimed.values()].filter((row) => !row.archived_at) };
-  }
+  if (proposal.source === "folder") return matchFolder(ctx, rows, proposal.devices);
 
   const edits = Map.groupBy(proposal.source === "edits" ? proposal.deviceEdits : [], (edit) => editedId(ctx, edit));
   const labelsThen = proposal.source === "rollback" ? labelsAtRevision(ctx, proposal.revision) : undefined;
-  for await (const batch of inBatches(active)) {
+  const standingOf = createStanding(ctx);
+  const candidates: Candidate[] = [];
+  for await (const batch of inBatches(rows.filter((row) => !row.archived_at))) {
     for (const row of batch) {
       const standing = standingOf(row);
       const labels = labelsThen?.(row) ?? standing.intended;
@@ -91,6 +66,35 @@ export async function readRoster(ctx: Context, proposal: Proposal): Promise<Rost
     }
   }
   return { rows, candidates, missing: [] };
+}
+
+async function matchFolder(ctx: Context, rows: readonly DeviceRow[], devices: readonly Device[]): Promise<Roster> {
+  const unclaimed = new Map(rows.map((row) => [row.name, row]));
+  const renamed = renamedDevices(ctx);
+  const listedNames = new Set(renamed.size > 0 ? devices.map(({ name }) => name) : []);
+  const claim = (name: string): DeviceRow | undefined => {
+    // Taken for a new device, an old name would leave the real robot out of every rollout, or get it pruned.
+    const now = renamed.get(name);
+    const row = unclaimed.get(name) ?? (now === undefined || listedNames.has(now) ? undefined : unclaimed.get(now));
+    unclaimed.delete(row?.name ?? name);
+    return row;
+  };
+
+  const standingOf = createStanding(ctx);
+  const candidates: Candidate[] = [];
+  for await (const batch of inBatches(devices)) {
+    for (const listed of batch) {
+      const row = claim(listed.name);
+      const standing = standingOf(row);
+      const applied = row && appliedDevice(ctx, row.id);
+      const device = row && row.patch !== "[]" ? { ...listed, patch: readInputs(row.name, row).patch } : listed;
+      const stored = { ...storeInputs(listed), patch: row?.patch ?? "[]" };
+      // A folder that never named the device's group leaves that to others.
+      const group = tidyGroup(listed.group) ?? (applied?.group_path ? undefined : standing.groupBefore);
+      candidates.push({ ...standing, device, stored, group, applied, given: true });
+    }
+  }
+  return { rows, candidates, missing: [...unclaimed.values()].filter((row) => !row.archived_at) };
 }
 
 type Standing = Pick<Candidate, "row" | "groupBefore" | "intended" | "deployment">;
@@ -114,7 +118,7 @@ export function createGroupPaths(ctx: Context): (row: DeviceRow) => string | und
   };
 }
 
-export function tidyGroup(path: string | undefined): string | undefined {
+function tidyGroup(path: string | undefined): string | undefined {
   return (
     path
       ?.split("/")
@@ -127,7 +131,7 @@ export function tidyGroup(path: string | undefined): string | undefined {
 function editedId(ctx: Context, edit: DeviceEdit): string {
   const row = getDevice(ctx, edit.device);
   const place = { devices: [row.name] };
-  if (edit.expected_version !== undefined && edit.expected_version !== row.version) throw staleDevice(ctx, row);
+  checkVersion(ctx, row, edit.expected_version);
   if (row.archived_at) throw new InputError("is archived, so a plan cannot change it", place);
   if (row.pinned) throw new InputError("is pinned, so rollouts pass it by. Unpin it first.", place);
   return row.id;

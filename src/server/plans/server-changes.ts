@@ -1,4 +1,5 @@
 import { diffValues } from "../../document/diff.ts";
+import type { Change } from "../../document/document.ts";
 import type { Fleet } from "../../fleet/model.ts";
 import { type DefinitionDiff, diffDefinitions, overlapping, printChanges } from "../../fleet/plan/definitions.ts";
 import type { ServerChange } from "../../protocol/plan.ts";
@@ -48,28 +49,35 @@ export async function discardedDefinitions(
   return [...discarded.values()];
 }
 
-export function signature({ author, number, message }: RevisionRow): string {
+function signature({ author, number, message }: RevisionRow): string {
   return `${author} in revision ${number}${message && ` ("${message}")`}`;
 }
 
 /** What a folder's entry would undo of the changes that others made to its device. */
 export function discardedLabels(ctx: Context, candidate: Candidate): ServerChange | undefined {
-  const { row, intended, applied, stored, group, groupBefore } = candidate;
+  const { device, row, intended, applied } = candidate;
   if (!row || !intended) return undefined;
   const describe = (what: string): string => `${what} on the server${lastWord(ctx, row.id, "device.%")}`;
   if (row.archived_at && applied)
     return { kind: "device", name: row.name, description: describe("archived"), changes: [] };
-  if (sameLabels(intended, stored) && group === groupBefore) return undefined;
-  if (applied && sameLabels(intended, applied) && (applied.group_path ?? undefined) === groupBefore) return undefined;
+  const rename = { path: "/name", before: JSON.stringify(row.name), after: JSON.stringify(device.name) };
+  const ofName = row.name === device.name ? [] : [rename];
+  const told = [...ofName, ...printChanges(undoneLabels(ctx, candidate, row.id, intended).slice(0, MOST_CHANGES))];
+  return told.length > 0
+    ? { kind: "device", name: row.name, description: describe("changed"), changes: told }
+    : undefined;
+}
+
+function undoneLabels(ctx: Context, candidate: Candidate, deviceId: string, intended: Labels): Change[] {
+  const { applied, stored, group, groupBefore } = candidate;
+  if (sameLabels(intended, stored) && group === groupBefore) return [];
+  if (applied && sameLabels(intended, applied) && (applied.group_path ?? undefined) === groupBefore) return [];
 
   const server = entryValue(intended, groupBefore);
   const changedSince = (labels: Labels) => diffValues(entryValue(labels, applied?.group_path), server);
-  let changes = overlapping(diffValues(server, entryValue(stored, group)), changedSince(applied ?? NO_LABELS));
-  const left = applied?.rollout_id ? labelsLeftBy(ctx, applied.rollout_id, row.id, applied) : undefined;
-  if (left) changes = overlapping(changes, changedSince(left));
-  if (changes.length === 0) return undefined;
-  const told = printChanges(changes.slice(0, MOST_CHANGES));
-  return { kind: "device", name: row.name, description: describe("changed"), changes: told };
+  const changes = overlapping(diffValues(server, entryValue(stored, group)), changedSince(applied ?? NO_LABELS));
+  const left = applied?.rollout_id ? labelsLeftBy(ctx, applied.rollout_id, deviceId, applied) : undefined;
+  return left ? overlapping(changes, changedSince(left)) : changes;
 }
 
 export function discardedDeployment({ device: { name }, row, deployment }: Candidate): ServerChange | undefined {

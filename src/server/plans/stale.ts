@@ -35,10 +35,6 @@ export function lastWord(ctx: Context, deviceId: string, pattern = "%"): string 
   return entry ? ` by ${entry.actor_name}${entry.message && ` ("${entry.message}")`}` : "";
 }
 
-export function staleDevice(ctx: Context, { id, name, version }: DeviceRow): ApiError {
-  return conflict("stale_device", `${name} was changed meanwhile${lastWord(ctx, id)}`, { device_id: id, version });
-}
-
 /** What became of the newest revision, where that is no longer `baseId`. */
 export function revisionNews(ctx: Context, baseId: string | null): string | undefined {
   const newest = newestRevision(ctx);
@@ -81,6 +77,6 @@ export function checkPremises(ctx: Context, premises: Premises): void {
   if (changes.length > 0) throw stalePlan(changes);
 }
 
-export function stalePlan(changes: readonly string[]): ApiError {
+function stalePlan(changes: readonly string[]): ApiError {
   return conflict("stale_plan", `the plan is stale: ${changes.join("; ")}. Plan again.`, { changes });
 }

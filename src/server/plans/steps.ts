@@ -3,7 +3,7 @@ import type { Context } from "../context.ts";
 import { defaultRevision } from "../revisions/store.ts";
 import type { RolloutRow } from "../rollouts/row.ts";
 import { inBatches } from "../store/batches.ts";
-import type { HeldPlan, Step } from "./held.ts";
+import { changesDevice, type HeldPlan, type Step } from "./held.ts";
 import { awaitsMove, sameLabels } from "./moves.ts";
 import type { Verdict } from "./outcome.ts";
 import type { Candidate } from "./roster.ts";
@@ -43,7 +43,7 @@ export async function planSteps(ctx: Context, verdicts: readonly Verdict[], aim:
       if (row?.pinned || (ofDeployment && !candidate.given && !aim.isChosen(candidate))) continue;
       const step = stepOf(verdict, aim);
       counts[step.moves === "later" ? "later" : deploys ? "deployed" : "unchanged"]++;
-      if (step.moves || step.record || step.newGroup !== undefined || step.restores) steps.push(step);
+      if (step.moves || step.record || changesDevice(step)) steps.push(step);
 
       const discarded = [aim.fromFolder ? discardedLabels(ctx, candidate) : undefined, ofDeployment];
       serverChanges.push(...discarded.filter((change) => change !== undefined));
@@ -65,7 +65,12 @@ function stepOf({ candidate, deploys, dropped }: Verdict, { fromFolder, revision
   const newMetadata = row !== undefined && row.metadata !== stored.metadata;
   const stays = row !== undefined && row.revision_id === revisionId && !deploys && dropped.length === 0;
   const named = device.group === undefined ? null : (group ?? null);
-  const isRecorded = applied && sameLabels(applied, stored) && applied.group_path === named && !newTags && !newMetadata;
+  const isRecorded =
+    applied?.name === device.name &&
+    sameLabels(applied, stored) &&
+    applied.group_path === named &&
+    !newTags &&
+    !newMetadata;
   return {
     name: device.name,
     id: row?.id,
@@ -77,6 +82,7 @@ function stepOf({ candidate, deploys, dropped }: Verdict, { fromFolder, revision
     dropped,
     newGroup: group === groupBefore ? undefined : (group ?? null),
     restores: Boolean(row?.archived_at),
+    renames: row !== undefined && row.name !== device.name,
     record: fromFolder && !isRecorded ? { group: named } : undefined,
   };
 }

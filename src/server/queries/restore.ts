@@ -1,10 +1,10 @@
 import { InputError } from "../../document/problem.ts";
-import type { Device, Fleet } from "../../fleet/model.ts";
-import { type FileState, stateOf } from "../../fleet/plan/changes.ts";
+import type { Device, Fleet, Target } from "../../fleet/model.ts";
+import type { FileState } from "../../fleet/plan/changes.ts";
 import { renderDevices } from "../../fleet/render.ts";
 import type { Context } from "../context.ts";
 import type { DeploymentRow } from "../deployments/row.ts";
-import { getInputs, readInputs, type StoredInputs } from "../devices/inputs.ts";
+import { getInputs, hashOfInputs, readInputs, type StoredInputs } from "../devices/inputs.ts";
 import type { InstanceFile } from "../instances/store.ts";
 import { loadRevision } from "../revisions/store.ts";
 import { inBatches } from "../store/batches.ts";
@@ -13,7 +13,7 @@ import { deploymentValues, instanceValue } from "./values.ts";
 
 export interface Wanted {
   readonly name: string;
-  readonly deployment: Pick<DeploymentRow, "revision_id" | "inputs_hash">;
+  readonly deployment: Pick<DeploymentRow, "revision_id" | "inputs_hash" | "rollout_id">;
   /** Those of its files whose values are needed. */
   readonly files: readonly InstanceFile[];
   /** Inputs that are parsed already, and are likely the deployment's too. */
@@ -37,7 +37,7 @@ export function storedState(ctx: Context, file: InstanceFile, value: FileState["
 
 /**
  * The values of stored files. Rendering a deployment's inputs again is far cheaper than parsing its files, and gives
- * values that share their containers. A render counts only if it has the stored hash; all else is parsed.
+ * values that share their containers. Where a render does not have the stored hash, the file is parsed.
  */
 export async function restoreFiles(ctx: Context, wanted: readonly Wanted[]): Promise<Map<InstanceFile, FileState>> {
   const states = new Map<InstanceFile, FileState>();
@@ -65,27 +65,34 @@ async function renderAgain(
   group: readonly Wanted[],
   states: Map<InstanceFile, FileState>,
 ): Promise<void> {
-  const targets = fleet.targets.filter(({ config, slot }) =>
-    group.some(({ files }) => files.some((file) => file.config_type === config.configType && file.slot === slot.key)),
+  const targets = fleet.targets.filter((target) =>
+    group.some(({ files }) => files.some((file) => holds(target, file))),
   );
   const options = { trusted: true, only: targets.length === 1 ? targets[0] : undefined };
   const devices = group.values().map((wanted) => deviceOf(ctx, wanted));
+  // Hashing a render costs as much as making it. Of the devices that a rollout rendered from the same tags and no
+  // patch, one shows that this version of the renderer still gives the same bytes.
+  let proven: string | undefined;
   let next = 0;
-  for await (const rendered of renderDevices(fleet, devices, options)) {
-    for (const file of (group[next++] as Wanted).files) {
-      const same = rendered.files.find(
-        ({ target }) => target.config.configType === file.config_type && target.slot.key === file.slot,
-      );
-      if (same?.hash === file.hash) states.set(file, stateOf(same));
+  for await (const { device, files } of renderDevices(fleet, devices, options)) {
+    const wanted = group[next++] as Wanted;
+    const isPlain = wanted.deployment.rollout_id !== null && !device.patch?.length;
+    const kind = isPlain ? [...device.tags, wanted.files.map(({ filepath }) => filepath)].join("\0") : undefined;
+    const isProven = kind !== undefined && kind === proven;
+    for (const file of wanted.files) {
+      const same = files.find(({ target }) => holds(target, file));
+      if (same && (isProven || same.hash === file.hash)) states.set(file, storedState(ctx, file, same.value));
     }
+    proven = wanted.files.every((file) => states.has(file)) ? kind : undefined;
   }
 }
 
-function deviceOf(ctx: Context, { name, deployment, like }: Wanted): Device {
-  const inputs = getInputs(ctx, deployment.inputs_hash as string);
-  const { tags, metadata, patch } = like?.stored ?? {};
-  const isSame = inputs.tags === tags && inputs.metadata === metadata && inputs.patch === patch;
-  return isSame && like ? like.device : readInputs(name, inputs);
+function holds({ config, slot }: Target, file: InstanceFile): boolean {
+  return config.configType === file.config_type && slot.key === file.slot;
+}
+
+function deviceOf(ctx: Context, { name, deployment: { inputs_hash: hash }, like }: Wanted): Device {
+  return like && hashOfInputs(like.stored) === hash ? like.device : readInputs(name, getInputs(ctx, hash as string));
 }
 
 /** One deployment's files, read from what is stored. */

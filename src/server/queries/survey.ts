@@ -84,7 +84,7 @@ async function survey(ctx: Context, question: Question): Promise<Survey> {
   let size = 0;
 
   const rows = (await readAllDevices(ctx)).filter((row) => !row.archived_at);
-  for await (const batch of inBatches(rows, 256)) {
+  for await (const batch of inBatches(rows, 64)) {
     const wanted = batch.flatMap((row) => {
       const deployment = findDeployment(ctx, row[`${question.deployment}_deployment_id`]);
       const files = instanceFiles(ctx, deployment?.instance_ids ?? "[]");

@@ -26,11 +26,17 @@ export interface RevisionRow {
 
 const DEFAULT_ID = "(SELECT value FROM settings WHERE key = 'default_revision')";
 
-/** Of a row of `revisions`: it never served the whole fleet, and its last rollout was stopped. */
+/** Of a row of `rollouts`: it was stopped, was replaced before it sent anything, or found no device healthy. */
+const FAILED = `
+  status IN ('aborted', 'halted')
+  OR (status = 'completed' AND whole_fleet AND NOT passed)
+  OR (status = 'superseded' AND NOT EXISTS (
+    SELECT 1 FROM rollout_counts WHERE rollout = rollouts.number AND state IN ('sent', 'superseded') AND n > 0))`;
+
+/** Of a row of `revisions`: it never served the whole fleet, and its last rollout failed. */
 export const WITHDRAWN = `(
   NOT EXISTS (SELECT 1 FROM default_revisions WHERE revision_id = revisions.id)
-  AND coalesce((SELECT status IN ('aborted', 'halted', 'superseded') FROM rollouts
-                WHERE revision_id = revisions.id ORDER BY number DESC LIMIT 1), 0))`;
+  AND coalesce((SELECT ${FAILED} FROM rollouts WHERE revision_id = revisions.id ORDER BY number DESC LIMIT 1), 0))`;
 
 function first(ctx: Context, where: string, ...params: string[]): RevisionRow | undefined {
   const sql = `SELECT * FROM revisions WHERE ${where} ORDER BY number DESC LIMIT 1`;
@@ -46,7 +52,7 @@ export function defaultRevision(ctx: Context): RevisionRow | undefined {
   return first(ctx, `id = ${DEFAULT_ID}`);
 }
 
-function findRevision(ctx: Context, key: string): RevisionRow | undefined {
+export function findRevision(ctx: Context, key: string): RevisionRow | undefined {
   if (key === "newest") return newestRevision(ctx);
   if (key === "default") return defaultRevision(ctx);
   return first(ctx, /^\d+$/.test(key) ? "number = ?" : "id = ?", key);
