@@ -9,10 +9,12 @@ export function preferMemoryToSpeed(): void {
 
 /** Gives a function to call after work. The runtime would let the garbage lie for as long as the agent is idle. */
 export function garbageCollector(): () => void {
-  let timer: Timer | undefined;
+  let isDue = false;
   return () => {
-    timer ??= setTimeout(() => {
-      timer = undefined;
+    if (isDue) return;
+    isDue = true;
+    setTimeout(() => {
+      isDue = false;
       Bun.gc(true);
     }, COLLECT_AFTER_MS).unref();
   };

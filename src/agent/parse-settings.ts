@@ -55,7 +55,8 @@ export function parseSettings(bytes: Uint8Array, file: string): Settings {
   }
 
   function checksAt(path: Path): Checks {
-    keysAt(path, CHECK_KEYS);
+    const empty = keysAt(path, CHECK_KEYS).find((key) => at([...path, key]) === undefined);
+    if (empty) refuse([...path, empty], "expected a value, found none");
     const confirm = at([...path, "confirm"]) ?? false;
     if (typeof confirm !== "boolean") expected([...path, "confirm"], "true or false");
     return {

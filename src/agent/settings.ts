@@ -1,3 +1,4 @@
+import { didYouMean } from "../document/nearest.ts";
 import { InputError } from "../document/problem.ts";
 import type { Bounds } from "./files/locate.ts";
 import { reasonOf } from "./reason.ts";
@@ -45,6 +46,15 @@ export async function loadSettings(named: string | undefined): Promise<Settings>
   if (bytes) return (await import("./parse-settings.ts")).parseSettings(bytes, file);
   if (named) throw new InputError("no such settings file", { file });
   return DEFAULT_SETTINGS;
+}
+
+/** Checks under a misspelt config type would never run. A robot's settings may also name types that it never gets. */
+export function misspeltTypes({ configTypes }: Settings, deployed: readonly string[]): string[] {
+  const unchecked = deployed.filter((type) => !configTypes.has(type));
+  return [...configTypes.keys()].flatMap((type) => {
+    const hint = deployed.includes(type) ? "" : didYouMean(type, unchecked);
+    return hint ? `the settings have checks for "${type}", which is not deployed${hint}` : [];
+  });
 }
 
 export function boundsOf(dataDir: string, launch: Launch, { allowedFolders }: Settings): Bounds {

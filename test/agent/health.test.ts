@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test } from "bun:test";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCommand } from "../../src/agent/health/command.ts";
 import { openHolds } from "../../src/agent/holds.ts";
@@ -73,6 +73,14 @@ describe("health commands", () => {
     await robot.offer({ "nav.txt": "harmful" }, { overwrite_local_edits: true });
     await robot.reported("failed");
     expect([robot.file("nav.txt"), statSync(robot.path("nav.txt")).ino]).toEqual(["theirs", ino]);
+  });
+
+  test("under a misspelt config type are pointed out", async () => {
+    const robot = await scriptedRobot("config_types: { navigaton: { health: exit 1 }, gripper: { confirm: true } }");
+    await robot.deploy({ "navigation.txt": "one" });
+    expect(robot.logged.filter((line) => line.includes("not deployed"))).toEqual([
+      'the settings have checks for "navigaton", which is not deployed; did you mean "navigation"?',
+    ]);
   });
 
   test("may be retried while an application starts", async () => {
@@ -185,6 +193,17 @@ describe("confirmation", () => {
     await report(robot, "dpl_2", false);
     await robot.reported("checking");
     await report(robot, "dpl_3", false);
+    expect(filesOf(robot)).toEqual({ "nav.txt": "one", "old.txt": "old" });
+  });
+
+  test("refused puts back every file that it can, and says so until it can put back the rest", async () => {
+    const robot = await robotInTrial();
+    mkdirSync(robot.path("old.txt"));
+    await report(robot, "dpl_2", false);
+    expect((await robot.reported("retrying")).message).toMatch(/it wobbles\n.*cannot be put back yet: .*old.txt/);
+    expect([robot.file("nav.txt"), robot.file("new.txt")]).toEqual(["one", undefined]);
+    rmSync(robot.path("old.txt"), { recursive: true });
+    await robot.reported("failed");
     expect(filesOf(robot)).toEqual({ "nav.txt": "one", "old.txt": "old" });
   });
 

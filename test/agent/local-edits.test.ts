@@ -49,6 +49,17 @@ describe("a local edit", () => {
     await until("the edit", () => robot.server.edits[0]?.text === "v: 5\n");
   });
 
+  test("that is too large for a poor link does not stop the robot from syncing, and is sent when it can be", async () => {
+    const robot = await editedRobot();
+    robot.server.longestRequest = 10_000;
+    writeFileSync(robot.path(NAV), "#".repeat(200_000));
+    await robot.inspect();
+    await robot.offer({ "nav.yaml": "v: 2\n" });
+    await robot.reported("waiting");
+    robot.server.longestRequest = Number.POSITIVE_INFINITY;
+    await until("the edit", async () => (await robot.sync()) && robot.server.edits[0]?.text?.length === 200_000);
+  });
+
   test("that links to a secret sends none of it", async () => {
     const robot = await editedRobot();
     writeFileSync(join(robot.home, "secret"), "hush");

@@ -64,6 +64,7 @@ export async function scriptedRobot(
 
   const server = {
     online: true,
+    longestRequest: Number.POSITIVE_INFINITY,
     target: null as TargetDeployment | null,
     resolutions: [] as Resolution[],
     pullable: [] as TargetFile[],
@@ -78,6 +79,7 @@ export async function scriptedRobot(
     async sync(request: SyncRequest) {
       await Bun.sleep(0);
       reach();
+      if (JSON.stringify(request).length > server.longestRequest) throw new LinkError("network", "timed out");
       server.requests.push(request);
       server.reports.push(...(request.reports ?? []));
       server.edits = request.local_edits ?? server.edits;

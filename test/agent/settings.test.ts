@@ -48,6 +48,7 @@ test.each([
     /^agent.yaml:3: \/config_types\/nav\/helth: unknown setting.*did you mean "health"/,
   ],
   ["\nallowed_folders: [srv]\n", /^agent.yaml:2: \/allowed_folders\/0: expected an absolute path, found "srv"/],
+  ["config_types:\n  nav:\n    health:\n", /^agent.yaml:3: .*expected a value, found none/],
   ["allowed_folders: /srv\n", /expected a list of folders/],
   ["local_edits: never\n", /expected keep or revert, found "never"/],
   ["poll_seconds: 30s\n", /expected a number from 1 to 86400, found "30s"/],

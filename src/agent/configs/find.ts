@@ -112,6 +112,7 @@ async function pull({ link, store }: Agent, { configType, slot, digest }: Wanted
 async function pullOrCached(agent: Agent, wanted: Wanted & { digest: string }): Promise<Found> {
   const { store } = agent;
   const fresh = pull(agent, wanted).then((found) => {
+    store.contents.add(found.bytes);
     const isKnown = store.state.pulled.some((file) => Bun.deepEquals(file, found.file));
     (isKnown ? store.note : store.change)(withPulled(store.state, [found.file]));
     void agent.reconcile();

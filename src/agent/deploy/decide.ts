@@ -80,7 +80,7 @@ function decideTarget(situation: Situation, target: Deployment, edits: readonly 
     localEdits === "revert" ||
     edit.hash === (fileAt(target, edit.filepath)?.hash ?? null) ||
     sameValues.has(edit.filepath) ||
-    resolutionOf(state, edit) !== undefined;
+    ["adopt", "revert"].includes(resolutionOf(state, edit) ?? "");
   const obstacles: Obstacle[] = [
     ...edits
       .filter((edit) => !mayReplace(edit))

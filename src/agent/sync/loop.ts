@@ -5,6 +5,7 @@ import { reasonOf } from "../reason.ts";
 import { isWhole, receive, standing } from "./receive.ts";
 
 const LONGEST_PAUSE_MS = 300_000;
+const LARGE_EDIT_LENGTH = 100_000;
 
 export interface SyncLoop {
   sync(): Promise<boolean>;
@@ -18,6 +19,8 @@ export function syncLoop(agentOf: () => Agent): SyncLoop {
   const sync = oneAtATime(() => attempt(agentOf()));
   const retry = backoff(sync, LONGEST_PAUSE_MS);
   let toldEdits: readonly LocalEdit[] | undefined;
+  /** A large edit that a poor link cannot carry must not block the sync, so every other attempt goes without it. */
+  let editsAreStuck = false;
   /** Answers in a row that left the target without some of its content. */
   let misses = 0;
 
@@ -25,14 +28,17 @@ export function syncLoop(agentOf: () => Agent): SyncLoop {
     const { store, live } = agent;
     const { local_edits: edits, reports = [], ...request } = standing(agent);
     const { newest } = store.state;
+    const tellsEdits = edits !== toldEdits && !editsAreStuck;
+    editsAreStuck = tellsEdits && (edits ?? []).some(({ text }) => (text?.length ?? 0) > LARGE_EDIT_LENGTH);
     const response = await link.sync({
       ...request,
       ...(misses > 0 && { have: [] }),
       ...(reports.length > 0 && { reports }),
-      ...(edits !== toldEdits && { local_edits: edits }),
+      ...(tellsEdits && { local_edits: edits }),
     });
     if (live.stopping) return;
-    toldEdits = edits;
+    if (tellsEdits) toldEdits = edits;
+    editsAreStuck = false;
     live.name = response.device.name;
     store.note({ ...store.state, last_synced_at: new Date().toISOString() });
     if (reports.length > 0) {

@@ -38,7 +38,10 @@ export function receive(
 ): void {
   const { store, identity, log, retry } = agent;
   const { current, trial, target } = store.state;
-  if (!Bun.deepEquals(resolutions, store.state.resolutions)) store.change({ ...store.state, resolutions });
+  if (!Bun.deepEquals(resolutions, store.state.resolutions)) {
+    store.change({ ...store.state, resolutions });
+    retry.reset();
+  }
   const failed = failureOf(store.state, id);
   if (!sent || failed || id === current?.id || id === trial?.deployment.id) {
     if (target && id !== target.id) {
