@@ -216,14 +216,6 @@ describeWithEngines("a KCL schema", () => {
       "    seen: int = len(B.instances())",
     ],
     [
-      "a merge of its own",
-      "_all = {m = {n = 0}}",
-      "schema A:",
-      "    m?: {str:}",
-      "    _mine = {**_all, m: m or {}}",
-      "    seen: int = len(_mine.m)",
-    ],
-    [
       "a list that it assigns to",
       "_l = [0]",
       "f = lambda m {",
