@@ -4,12 +4,7 @@ import { z } from "zod";
 export const isPrintable = (text: string): boolean => !/\p{Cc}/u.test(text);
 
 /** A name that people read: one line, with no outer spaces. */
-export const label = z
-  .string()
-  .trim()
-  .min(1)
-  .max(128)
-  .refine(isPrintable, "expected one line of printable text");
+export const label = z.string().trim().min(1).max(128).refine(isPrintable, "expected one line of printable text");
 
 /** The precondition of a change to a resource that has no version. */
 export const expectedUpdatedAt = z

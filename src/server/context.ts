@@ -4,6 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { Fleet } from "../fleet/model.ts";
 import type { Schema } from "../schema/schema.ts";
 import type { Gateway } from "./agent-api/gateway.ts";
+import type { Feed } from "./overview/feed.ts";
 import type { HeldPlan } from "./plans/held.ts";
 
 /** Sent once the write that caused them is committed. They only wake their listeners: the state is in the database. */
@@ -42,6 +43,8 @@ export interface Context {
   readonly buckets: LRUCache<string, number>;
   /** Set once the server listens. */
   gateway?: Gateway;
+  /** Set once someone watches the fleet. */
+  feed?: Feed;
 }
 
 export function createContext(db: Database, log: Log, now: () => Date = () => new Date()): Context {

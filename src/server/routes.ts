@@ -12,6 +12,7 @@ import { groupRoutes } from "./groups/routes.ts";
 import { instanceRoutes } from "./instances/routes.ts";
 import { keyRoutes } from "./keys/routes.ts";
 import { localEditRoutes } from "./local-edits/routes.ts";
+import { overviewRoutes } from "./overview/routes.ts";
 import { patchRoutes } from "./patches/routes.ts";
 import { planRoutes } from "./plans/routes.ts";
 import { policyRoutes } from "./policies/routes.ts";
@@ -48,6 +49,7 @@ export const ROUTES: readonly Route[] = [
   ...tagRoutes,
   ...policyRoutes,
   ...queryRoutes,
+  ...overviewRoutes,
   // Rollouts and single devices
   ...rolloutRoutes,
   ...deviceChangeRoutes,

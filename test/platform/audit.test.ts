@@ -2,6 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { recordAudit } from "../../src/server/audit/record.ts";
+import { putContent } from "../../src/server/store/contents.ts";
 import { transaction } from "../../src/server/store/transaction.ts";
 import { openApi } from "./in-process.ts";
 
@@ -32,6 +33,8 @@ describe("the audit trail", async () => {
   record(api, "whole map", change("/controller", null, '{"vx_max":1.0}'));
   record(api, "sibling in a map", change("/controller", '{"vx_max":1.0,"k":1}', '{"vx_max":1.0,"k":2}'));
   record(api, "folded", change("/planner", null, null));
+  const sharedChanges = putContent(api.ctx, JSON.stringify(change("/gain").changes));
+  for (const message of ["shared 1", "shared 2"]) record(api, message, { sharedChanges });
   record(api, "list", change("/zones", "[1,2]", "[1,3]"));
   record(api, "odd file", change("/srv/~backup/nav.yaml", null, '"text"', "files"));
   const found = async (query) =>
@@ -46,6 +49,7 @@ describe("the audit trail", async () => {
     ["path=controller&actor=operator@example.com", ["speed", "similar", "whole map", "sibling in a map"]],
     ["path=/~1**/ros.rate", ["dots"]],
     ["path=planner.tolerance", ["folded"]],
+    ["path=gain", ["shared 1", "shared 2"]],
     ["path=zones.1", ["list"]],
     ["until=2026-03-02", ["speed", "similar"]],
     ["since=2026-03-02T13:00:00%2B01:00&config_type=arm", ["other type"]],

@@ -128,6 +128,23 @@ describe("an instance", async () => {
   });
 });
 
+test("a page with too much content is refused, and a smaller one is served", async () => {
+  const api = openApi();
+  await api.post("/config_types", { name: "Map", slug: "map" });
+  const { id } = await api.post(
+    "/config_schemas",
+    schemaRequest("map", { language: "opaque", documents: [], instance_format: "text" }),
+  );
+  for (const letter of "abcdefg") {
+    await api.post("/config_instances", {
+      config_schema_id: id,
+      content: { format: "text", data: letter.repeat(10_000_000) },
+    });
+  }
+  expect(await refusal(api, "GET", "/config_instances?expand=content")).toEndWith("ask for a lower limit");
+  expect((await api.get("/config_instances?expand=content&limit=1")).data[0].content.data.length).toBe(10_000_000);
+});
+
 describe("a release", async () => {
   const api = openApi();
   const { schema, release } = await motionRelease(api.post);

@@ -55,6 +55,9 @@ function describeOperation(route: Route, components: Components): unknown {
         description: "Done.",
         content: typeof route.response === "string" ? { [route.response]: {} } : json(route.response, "output"),
       },
+      431: {
+        description: "The address and headers are too long. The HTTP server answers this by itself, with no body.",
+      },
       default: { description: "Refused.", content: json(ErrorResponse, "output") },
     },
   };

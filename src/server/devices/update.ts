@@ -1,5 +1,6 @@
 import { InputError, isError } from "../../document/problem.ts";
 import type { UpdateDeviceRequest } from "../../protocol/device.ts";
+import { conflict } from "../api/error.ts";
 import { checkUnchanged, nextUpdate } from "../api/precondition.ts";
 import { fieldChanges } from "../audit/fields.ts";
 import { type Cause, recordAudit } from "../audit/record.ts";
@@ -7,6 +8,7 @@ import type { Context } from "../context.ts";
 import { findDeployment } from "../deployments/row.ts";
 import { groupPath } from "../groups/store.ts";
 import { type Delivery, deliver, prepareDeliveries } from "../lifecycle/deliver.ts";
+import { takingBack } from "../rollouts/track.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { checkNameIsFree } from "./create.ts";
 import { type DeviceRow, getDevice } from "./row.ts";
@@ -58,6 +60,9 @@ export async function updateDevice(
     const device = getDevice(ctx, seen.id);
     checkVersion(ctx, device, seen.version);
     checkUnchanged(ctx, `device "${device.name}"`, device, request.expected_updated_at);
+    const rollout = delivery && takingBack(ctx, device);
+    if (rollout)
+      throw conflict("rollout_in_progress", `rename "${device.name}" once rollout ${rollout.number} has taken it back`);
     write(ctx, cause, device, request);
     if (delivery) deliver(ctx, cause, delivery, { description: cause.message || `Renamed from ${device.name}` });
     return getDevice(ctx, device.id);

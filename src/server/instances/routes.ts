@@ -6,6 +6,7 @@ import type { InstanceFormat } from "../../schema/schema.ts";
 import { UPLOAD_BODY_BYTES } from "../api/body.ts";
 import { anyOf, anyThrough, listRows, pageQuery } from "../api/list.ts";
 import { byAge } from "../api/order.ts";
+import { fileCounter } from "../api/page-size.ts";
 import { anyOfThese, anyText } from "../api/query.ts";
 import { type Route, route } from "../api/route.ts";
 import type { Context } from "../context.ts";
@@ -62,9 +63,12 @@ export const instanceRoutes: readonly Route[] = [
         anyThrough("config_schema_id", "config_schemas", "config_type_id", query.config_type_id),
       ];
       const selection = { columns: "id", from: "config_instances", where, orderBy: byAge.sql(query.order_by) };
-      return listRows(ctx, query, selection, ({ id }: { id: string }) =>
-        presentInstance(ctx, getInstance(ctx, id), query.expand),
-      );
+      const countFiles = fileCounter();
+      return listRows(ctx, query, selection, ({ id }: { id: string }) => {
+        const instance = presentInstance(ctx, getInstance(ctx, id), query.expand);
+        countFiles([instance.content]);
+        return instance;
+      });
     },
   }),
   route({

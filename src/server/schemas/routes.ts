@@ -4,6 +4,7 @@ import { listOf } from "../../protocol/envelope.ts";
 import { UPLOAD_BODY_BYTES } from "../api/body.ts";
 import { anyOf, listRows, pageQuery } from "../api/list.ts";
 import { byAge } from "../api/order.ts";
+import { fileCounter } from "../api/page-size.ts";
 import { anyOfThese, anyText } from "../api/query.ts";
 import { type Route, route } from "../api/route.ts";
 import { presentSchema } from "./present.ts";
@@ -35,7 +36,12 @@ export const schemaRoutes: readonly Route[] = [
         anyOf("config_type_id", query.config_type_id),
         anyOf("digest", query.digest),
       ];
-      const present = (row: SchemaRow): ConfigSchema => presentSchema(ctx, row, query.expand);
+      const countFiles = fileCounter();
+      const present = (row: SchemaRow): ConfigSchema => {
+        const schema = presentSchema(ctx, row, query.expand);
+        countFiles(schema.documents ?? []);
+        return schema;
+      };
       return listRows(ctx, query, { from: "config_schemas", where, orderBy: byAge.sql(query.order_by) }, present);
     },
   }),
