@@ -1,6 +1,7 @@
 const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: "no space left on the disk",
   EDQUOT: "the disk quota is used up",
+  ENOENT: "no such file or folder",
   EACCES: "permission denied",
   EPERM: "not permitted",
   EROFS: "the file system is read-only",

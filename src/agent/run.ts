@@ -89,7 +89,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
     await agent.link?.close();
   });
 
-  // A health command may use the socket at once, and an application may take an answer to mean that the files are whole.
+  // A health command may use the socket at once, and an application may take an answer to mean that all is mended.
   const mended = Promise.withResolvers<void>();
   const handle = createHandler(agent);
   try {
@@ -99,6 +99,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
       ),
     );
   } catch (cause) {
+    // An import that stands in for the agent needs the socket only to hear confirmations.
     if (openLink || [...settings.configTypes.values()].some(({ confirm }) => confirm)) throw cause;
   }
   await agent.reconcile();

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, test } from "bun:test";
 import {
   chmodSync,
+  chownSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -40,6 +41,16 @@ describe("a deployment", () => {
     chmodSync(robot.path("nav.yaml"), 0o750);
     await robot.deploy({ "nav.yaml": "v: 2\n" });
     expect(statSync(robot.path("nav.yaml")).mode & 0o777).toBe(0o750);
+  });
+
+  test.if(process.getuid?.() === 0)("written as root shuts out neither a folder's owner nor a file's", async () => {
+    const robot = await scriptedRobot("", { "arm.yaml": "v: 1\n" });
+    for (const folder of [robot.dataDir, robot.path("")]) chownSync(folder, 4001, 4001);
+    chownSync(robot.path("arm.yaml"), 4002, 4003);
+    await robot.deploy({ "new/nav.yaml": "v: 1\n", "arm.yaml": "v: 2\n" }, { overwrite_local_edits: true });
+    const paths = [join(robot.dataDir, "state.json"), join(robot.dataDir, "replaced"), robot.path("new/nav.yaml")];
+    expect(paths.map((path) => statSync(path).uid)).toEqual([4001, 4001, 4001]);
+    expect(statSync(robot.path("arm.yaml"))).toMatchObject({ uid: 4002, gid: 4003 });
   });
 
   test("is built from deltas and from contents that the agent says it has", async () => {

@@ -45,6 +45,15 @@ describe("health commands", () => {
     expect(reloads(robot)).toEqual(["deploy nav dpl_1 one", "deploy nav dpl_3 three"]);
   });
 
+  test("run for an adopted edit, which stays in place if they fail", async () => {
+    const robot = await scriptedRobot(COMMANDS);
+    await robot.deploy({ "nav.txt": "one" });
+    writeFileSync(robot.path("nav.txt"), "harmful");
+    await robot.offer({ "nav.txt": "harmful" });
+    await robot.reported("failed");
+    expect([robot.file("nav.txt"), (await robot.get("/configs/nav")).body.content]).toEqual(["harmful", "one"]);
+  });
+
   test("that fail bring every file back, reload it, and report the output", async () => {
     const robot = await scriptedRobot(COMMANDS);
     await robot.deploy({ "nav.txt": "one", "old.txt": "old" });

@@ -50,7 +50,7 @@ export function swapped(
   settings: Settings,
   now: string,
 ): State {
-  const changed = changedTypes(steps, [target, state.current]);
+  const changed = changedTypes(steps, target, state.current);
   const checks = (type: string) => settings.configTypes.get(type);
   const trial: Trial = {
     deployment: target,
@@ -92,7 +92,7 @@ export function restored(state: State, { deployment, steps }: Trial, message: st
     ...rejected(state, deployment, message),
     trial: null,
     leftovers: steps,
-    reloads: changedTypes(steps, [deployment, state.current]),
+    reloads: changedTypes(steps, deployment, state.current),
     pulled: state.pulled.filter(({ hash }) => !harmful.has(hash)),
   };
   return withRemoved(state.current ? withDeployed(next, state.current, now) : next, deployment, "failed", now);
@@ -106,7 +106,7 @@ export function rejected(state: State, deployment: Deployment, message: string):
 
 export function reverted(state: State, current: Deployment, steps: readonly Step[], now: string): State {
   return withDeployed(
-    { ...state, journal: [], leftovers: steps, reloads: changedTypes(steps, [current]) },
+    { ...state, journal: [], leftovers: steps, reloads: changedTypes(steps, current, null) },
     current,
     now,
   );
@@ -132,9 +132,11 @@ export function resumed(state: State, settings: Settings, filesAreWhole: boolean
   return withTrial(state, { interruptions, unconfirmed });
 }
 
-function changedTypes(steps: readonly Step[], deployments: readonly (Deployment | null)[]): string[] {
-  const files = steps.flatMap(({ filepath }) => deployments.flatMap((each) => fileAt(each, filepath) ?? []));
-  return [...new Set(files.map((file) => file.config_type))].sort();
+/** An adopted edit changes no file, but is new to an application that reads from the socket, and was never checked. */
+function changedTypes(steps: readonly Step[], next: Deployment, old: Deployment | null): string[] {
+  const written = steps.flatMap(({ filepath }) => [next, old].flatMap((each) => fileAt(each, filepath) ?? []));
+  const replaced = next.files.filter(({ filepath, hash }) => (fileAt(old, filepath)?.hash ?? hash) !== hash);
+  return [...new Set([...written, ...replaced].map((file) => file.config_type))].sort();
 }
 
 function withPast(state: State, { files: _, ...deployment }: Deployment, failure?: string): State {

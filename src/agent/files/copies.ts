@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { hashOf, readIfPresent, removeIfPresent, syncFolder, writeNew } from "../store/durable.ts";
+import { hashOf, makeFolder, readIfPresent, removeIfPresent, syncFolder, writeNew } from "../store/durable.ts";
 
 const MAX_COPIES = 100;
 const MAX_BYTES = 100 * 1024 * 1024;
@@ -11,7 +11,7 @@ const COPY = /^(\d+)-[0-9a-f]{12}-/;
 const folderOf = (dataDir: string): string => join(dataDir, "replaced");
 
 function listCopies(dataDir: string): string[] {
-  mkdirSync(folderOf(dataDir), { recursive: true, mode: 0o700 });
+  makeFolder(folderOf(dataDir), 0o700);
   return readdirSync(folderOf(dataDir))
     .filter((name) => COPY.test(name))
     .sort((a, b) => Number.parseInt(b, 10) - Number.parseInt(a, 10));

@@ -1,6 +1,6 @@
-import { chmodSync, existsSync, fchmodSync, fchownSync, mkdirSync, renameSync, type Stats, statSync } from "node:fs";
+import { existsSync, fchmodSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { hashOf, removeIfPresent, syncFolder, writeNew } from "../store/durable.ts";
+import { giveTo, hashOf, makeFolder, removeIfPresent, syncFolder, writeNew } from "../store/durable.ts";
 import type { Step } from "../store/state.ts";
 import { tryRename } from "../system.ts";
 import { hashAt, readRegularFile } from "./observe.ts";
@@ -51,30 +51,12 @@ function required(sources: Sources, step: Step, hash: string): Buffer {
 }
 
 function stage({ path }: Step, name: string, bytes: Buffer): void {
-  makeFolder(dirname(path));
+  makeFolder(dirname(path), 0o755);
   const old = statSync(path, { throwIfNoEntry: false });
   writeNew(name, bytes, 0o600, (fd) => {
-    if (old) keepOwner(fd, old);
+    if (old) giveTo(fd, old);
     fchmodSync(fd, old ? old.mode & 0o777 : NEW_FILE_MODE);
   });
-}
-
-/** Only root may give a file away, and others only to a group of their own: each keeps what it can. */
-function keepOwner(fd: number, { uid, gid }: Stats): void {
-  try {
-    fchownSync(fd, process.getuid?.() === 0 ? uid : -1, gid);
-  } catch (cause) {
-    if (!["EPERM", "EINVAL"].includes((cause as NodeJS.ErrnoException).code ?? "")) throw cause;
-  }
-}
-
-function makeFolder(folder: string): void {
-  if (existsSync(folder)) return;
-  makeFolder(dirname(folder));
-  mkdirSync(folder);
-  const { mode } = statSync(folder);
-  if ((mode & 0o755) !== 0o755) chmodSync(folder, mode | 0o755);
-  syncFolder(dirname(folder));
 }
 
 function trade(step: Step): void {

@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { hashOf, readIfPresent, removeIfPresent, writeNew } from "./durable.ts";
+import { hashOf, makeFolder, readIfPresent, removeIfPresent, writeNew } from "./durable.ts";
 
 /** File contents by hash. A cache: each is checked whenever it is read, and a damaged one is forgotten. */
 export interface Contents {
@@ -14,7 +14,7 @@ export interface Contents {
 
 export function openContents(dataDir: string): Contents {
   const folder = join(dataDir, "contents");
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makeFolder(folder, 0o700);
   const stored = new Set(readdirSync(folder));
   const unwritten = new Map<string, Buffer>();
   const has = (hash: string): boolean => stored.has(hash) || unwritten.has(hash);
@@ -39,7 +39,7 @@ export function openContents(dataDir: string): Contents {
     },
     flush() {
       for (const [hash, bytes] of unwritten) {
-        mkdirSync(folder, { recursive: true, mode: 0o700 });
+        makeFolder(folder, 0o700);
         writeNew(join(folder, hash), bytes, 0o600);
         stored.add(hash);
         unwritten.delete(hash);

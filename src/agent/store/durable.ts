@@ -1,4 +1,20 @@
-import { closeSync, fsyncSync, openSync, readFileSync, renameSync, unlinkSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  type Stats,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 
 export function hashOf(content: string | Uint8Array): string {
@@ -37,6 +53,36 @@ export function syncFolder(folder: string): void {
   }
 }
 
+/** Only root may give a file away, and others only to a group of their own: each does what it can. */
+export function giveTo(fd: number, { uid, gid }: Stats): void {
+  try {
+    fchownSync(fd, process.geteuid?.() === 0 ? uid : -1, gid);
+  } catch (cause) {
+    if (!["EPERM", "EINVAL"].includes((cause as NodeJS.ErrnoException).code ?? "")) throw cause;
+  }
+}
+
+/** One run under sudo must not leave files that shut the agent's own user out. */
+function inheritOwner(fd: number, path: string): void {
+  if (process.geteuid?.() === 0) giveTo(fd, statSync(dirname(path)));
+}
+
+/** Makes `folder` and those above it that are missing, with at least `mode` whatever the umask. */
+export function makeFolder(folder: string, mode: number): void {
+  if (existsSync(folder)) return;
+  makeFolder(dirname(folder), mode);
+  mkdirSync(folder, mode);
+  const fd = openSync(folder, constants.O_RDONLY | constants.O_NOFOLLOW);
+  try {
+    const made = fstatSync(fd).mode;
+    if ((made & mode) !== mode) fchmodSync(fd, made | mode);
+    inheritOwner(fd, folder);
+  } finally {
+    closeSync(fd);
+  }
+  syncFolder(dirname(folder));
+}
+
 /** Creates `file`, on disk by the time this returns, or leaves nothing of it. Never follows a link at that name. */
 export function writeNew(
   file: string,
@@ -48,6 +94,7 @@ export function writeNew(
   const fd = openSync(file, "wx", mode);
   try {
     writeFileSync(fd, content);
+    inheritOwner(fd, file);
     adjust?.(fd);
     fsyncSync(fd);
   } catch (cause) {
