@@ -184,6 +184,27 @@ describe("apply never discards what someone did elsewhere", () => {
     ]);
   });
 
+  test("a retag still needs consent when a later one fails and the device falls back to it", async () => {
+    const server = await runningFleet();
+    for (const [serial, state] of [
+      ["B2", "deployed"],
+      ["B3", "failed"],
+    ] as const) {
+      await server.ok("POST", "/devices/b/tags", { metadata: `{serial: ${serial}}` });
+      await server.answer(["b"], state);
+    }
+    expect((await server.planFolder(CARTS)).server_changes).toMatchObject([{ changes: [{ before: '"B2"' }] }]);
+  });
+
+  test("a retag through a plan needs consent, also while it still waits for its turn", async () => {
+    const server = await runningFleet();
+    await server.applyEdits([{ op: "change_device", device: "b", tags: { chassis: "heavy" } }], { stage: true });
+    const expected = [{ name: "b", changes: [{ before: '"heavy"', after: '"light"' }] }];
+    expect((await server.planFolder(CARTS)).server_changes).toMatchObject(expected);
+    await server.rollout("promote");
+    expect((await server.planFolder(CARTS)).server_changes).toMatchObject(expected);
+  });
+
   test("a hand-made deployment needs consent, and the plan shows its values", async () => {
     const server = await runningFleet();
     await server.deployByHand("a", "max_speed: 0.1\nhorn: on\nserial: A\nmode: normal\n");

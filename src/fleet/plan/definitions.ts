@@ -46,7 +46,7 @@ export function diffDefinitions(before: Fleet | undefined, after: Fleet | undefi
 }
 
 /** Of the changes that are `planned`, those that touch what was `changed` elsewhere. */
-export function overlapping(planned: readonly Change[], changed: readonly Change[]): Change[] {
+export function overlapping(planned: readonly Change[], changed: readonly Pick<Change, "path">[]): Change[] {
   return planned.filter(({ path }) => changed.some((at) => startsWith(path, at.path) || startsWith(at.path, path)));
 }
 

@@ -72,10 +72,8 @@ function store(ctx: Context, cause: Cause, held: HeldPlan, fleet: Fleet | undefi
       })
     : undefined;
 
-  for (const [i, { record, name, tags, metadata, newTags, newMetadata }] of steps.entries()) {
-    const rollout_id = newTags || newMetadata ? (rolloutId ?? premises.rollout?.id ?? null) : null;
-    if (record)
-      recordAppliedDevice(ctx, ids[i] as string, { name, tags, metadata, group_path: record.group, rollout_id });
+  for (const [i, { record, name, tags, metadata }] of steps.entries()) {
+    if (record) recordAppliedDevice(ctx, ids[i] as string, { name, tags, metadata, group_path: record.group });
   }
 
   const changed = starts || held.changesDevices;

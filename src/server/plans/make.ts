@@ -101,7 +101,9 @@ export async function makePlan(ctx: Context, request: PlanRequest): Promise<Plan
     premises: {
       baseId: base?.id ?? null,
       rollout: latest && { id: latest.id, stopped: isStopped(latest) },
-      ...(hasChanges ? devicePremises(roster, proposal, request) : { devices: new Map(), closed: false }),
+      ...(hasChanges || work.steps.some(({ record }) => record)
+        ? devicePremises(roster, proposal, request)
+        : { devices: new Map(), closed: false }),
     },
     files: newRevision ? proposal.fleet.files : undefined,
     steps: work.steps,

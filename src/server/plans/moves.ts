@@ -6,7 +6,7 @@ import type { RevisionRow } from "../revisions/store.ts";
 import { checkRolloutMayStart } from "../rollouts/create.ts";
 import { makeChange, undoChange } from "../rollouts/inputs-change.ts";
 import { countsOf, findMember, type MemberState } from "../rollouts/member.ts";
-import { getRollout, isLastWave, type RolloutRow, rolloutsAtWork } from "../rollouts/row.ts";
+import { isLastWave, type RolloutRow, rolloutsAtWork } from "../rollouts/row.ts";
 
 /** A device's tags and metadata, as `devices` stores them. */
 export type Labels = Pick<StoredInputs, "tags" | "metadata">;
@@ -60,15 +60,6 @@ export function labelsAtRevision(ctx: Context, revision: RevisionRow): (row: Dev
   const changes = Map.groupBy(rows, ({ device_id }) => device_id);
   const undo = (inputs: StoredInputs, change: { inputs_change: string }) => undoChange(inputs, change.inputs_change);
   return (row) => labelsOf((changes.get(row.id) ?? []).reduce(undo, row));
-}
-
-/** The labels that a device was left with, where the rollout that was to make them `applied` did not, or undid it. */
-export function labelsLeftBy(ctx: Context, rolloutId: string, deviceId: string, applied: Labels): Labels | undefined {
-  const rollout = getRollout(ctx, rolloutId);
-  const member = findMember(ctx, rollout.number, deviceId);
-  if (!member || MOVED.includes(member.state)) return undefined;
-  if (WAITING.includes(member.state) && !isStopped(rollout)) return undefined;
-  return undoChange({ ...applied, patch: "[]" }, member.inputs_change);
 }
 
 export function obstacleToRollout(ctx: Context): string | null {

@@ -1,11 +1,15 @@
 import { diffValues } from "../../document/diff.ts";
 import type { Change } from "../../document/document.ts";
+import { fromPointer } from "../../document/pointer.ts";
+import { sameValue, type Value, valueAt } from "../../document/value.ts";
+import { parseValue } from "../../document/value-text.ts";
 import type { Fleet } from "../../fleet/model.ts";
 import { type DefinitionDiff, diffDefinitions, overlapping, printChanges } from "../../fleet/plan/definitions.ts";
 import type { ServerChange } from "../../protocol/plan.ts";
 import type { Context } from "../context.ts";
 import { getRevision, loadRevision, type RevisionRow } from "../revisions/store.ts";
-import { type Labels, labelsLeftBy, sameLabels } from "./moves.ts";
+import { requestedSince } from "./applied-devices.ts";
+import { type Labels, sameLabels } from "./moves.ts";
 import { type Candidate, entryValue } from "./roster.ts";
 import { lastWord } from "./stale.ts";
 
@@ -74,11 +78,17 @@ function undoneLabels(ctx: Context, candidate: Candidate, deviceId: string, inte
   if (applied && sameLabels(intended, applied) && (applied.group_path ?? undefined) === groupBefore) return [];
 
   const server = entryValue(intended, groupBefore);
-  const changedSince = (labels: Labels) => diffValues(entryValue(labels, applied?.group_path), server);
-  const changes = overlapping(diffValues(server, entryValue(stored, group)), changedSince(applied ?? NO_LABELS));
-  const left = applied?.rollout_id ? labelsLeftBy(ctx, applied.rollout_id, deviceId, applied) : undefined;
-  return left ? overlapping(changes, changedSince(left)) : changes;
+  const last = entryValue(applied ?? NO_LABELS, applied?.group_path);
+  const changes = overlapping(diffValues(server, entryValue(stored, group)), diffValues(last, server));
+  if (!applied || changes.length === 0) return changes;
+  // A device also differs from the folder where a rollout has not reached it, or was taken back.
+  const requested = requestedSince(ctx, deviceId)
+    .map(({ path, after }) => ({ path: fromPointer(path), value: readSide(after) }))
+    .filter(({ path, value }) => !sameValue(valueAt(last, path), value));
+  return overlapping(changes, [...requested, { path: ["group"] }]);
 }
+
+const readSide = (text: string | null): Value | undefined => (text === null ? undefined : parseValue(text));
 
 export function discardedDeployment({ device: { name }, row, deployment }: Candidate): ServerChange | undefined {
   const told = (description: string): ServerChange => ({ kind: "deployment", name, description, changes: [] });

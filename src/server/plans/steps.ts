@@ -65,12 +65,7 @@ function stepOf({ candidate, deploys, dropped }: Verdict, { fromFolder, revision
   const newMetadata = row !== undefined && row.metadata !== stored.metadata;
   const stays = row !== undefined && row.revision_id === revisionId && !deploys && dropped.length === 0;
   const named = device.group === undefined ? null : (group ?? null);
-  const isRecorded =
-    applied?.name === device.name &&
-    sameLabels(applied, stored) &&
-    applied.group_path === named &&
-    !newTags &&
-    !newMetadata;
+  const isRecorded = applied?.name === device.name && sameLabels(applied, stored) && applied.group_path === named;
   return {
     name: device.name,
     id: row?.id,

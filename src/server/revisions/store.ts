@@ -62,7 +62,7 @@ export function findRevision(ctx: Context, key: string): RevisionRow | undefined
 export function getRevision(ctx: Context, idOrNumber: string | number): RevisionRow {
   const revision = findRevision(ctx, String(idOrNumber));
   if (revision) return revision;
-  throw notFound("revision", String(idOrNumber), first(ctx, "1") ? "" : "; miru apply makes the first");
+  throw notFound("revision", String(idOrNumber), newestRevision(ctx) ? "" : "; miru apply makes one");
 }
 
 export function setDefaultRevision(ctx: Context, cause: Cause, id: string): void {
