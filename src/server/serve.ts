@@ -8,6 +8,7 @@ import { type Context, createContext, type Log } from "./context.ts";
 import { dataFolder, lockFolder } from "./data-folder.ts";
 import { type Endpoint, printEndpoint } from "./hosts.ts";
 import { type Handlers, listen } from "./listen.ts";
+import { stopFeed } from "./overview/feed.ts";
 import { startRollouts } from "./rollouts/run.ts";
 import { openSite, type SiteOptions } from "./site.ts";
 import { openDatabase } from "./store/open.ts";
@@ -63,6 +64,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   running.defer(https.stop);
   const http = options.httpListen && listen(options.httpListen, "--http-listen", handlers);
   if (http) running.defer(http.stop);
+  running.defer(() => stopFeed(ctx));
   const addresses = site.addresses(https.port);
   ctx.gateway = { authority, addresses, broker };
 

@@ -123,7 +123,7 @@ test("the broker hangs up on the header of a huge packet, without waiting for it
   const socket = connect(broker).on("error", () => {});
   await once(socket, "secureConnect");
   socket.resume().write(Buffer.from([0x10, 0xff, 0xff, 0xff, 0x7f]));
-  await until("the broker to hang up before its 20 s are over", () => socket.destroyed, 15_000);
+  await until("the broker to hang up before its 30 s are over", () => socket.destroyed, 25_000);
   expect(socket.bytesRead).toBe(0);
 });
 

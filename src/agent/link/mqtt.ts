@@ -16,7 +16,9 @@ export interface MqttOptions {
   readonly signal: AbortSignal;
 }
 
-const CONNECT_MS = 10_000;
+const REACH_MS = 10_000;
+/** Once the port has answered, the server is only busy, and starting again would make it busier. */
+const HANDSHAKE_MS = 30_000;
 
 function overTls({ address, ca, mqtt_port: port }: Session): Duplex {
   const name = new URL(address.url).hostname;
@@ -81,7 +83,12 @@ export function connectMqtt(
     ended.resolve();
   };
   const onAbort = (): void => end();
-  const timer = setTimeout(() => end(new Error("no answer")), CONNECT_MS);
+  const giveUp = (): void => end(new Error("no answer"));
+  let timer = setTimeout(giveUp, transport === "mqtt" ? REACH_MS : HANDSHAKE_MS);
+  stream.once("connect", () => {
+    clearTimeout(timer);
+    if (!over) timer = setTimeout(giveUp, HANDSHAKE_MS);
+  });
   options.signal.addEventListener("abort", onAbort);
   stream.on("error", end);
   client.on("error", end).on("close", end);

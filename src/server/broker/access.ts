@@ -12,7 +12,7 @@ export type ClientKeys = WeakMap<Client, string>;
 /** A client is its device and nothing more: it hears its own two topics, answers on one, and leaves nothing behind. */
 export function accessRules(sessions: Sessions, keys: ClientKeys): AedesOptions {
   return {
-    connectTimeout: 20_000,
+    connectTimeout: 30_000,
     keepaliveLimit: 600,
     preConnect(_client, { clean, will }, done) {
       // Only an error makes aedes close the connection.

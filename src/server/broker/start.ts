@@ -47,7 +47,7 @@ export async function startBroker(
     limitPacketSize(stream);
     aedes.handle(stream);
   };
-  const server = createServer({ ...certificate, handshakeTimeout: 20_000, noDelay: true }, accept);
+  const server = createServer({ ...certificate, handshakeTimeout: 30_000, noDelay: true }, accept);
   server.on("tlsClientError", (_cause, socket) => socket.destroy());
   await once(server.listen({ ...endpoint, backlog: 4096 }), "listening").catch((cause) => {
     aedes.close();
