@@ -1,5 +1,5 @@
 // Checks 1,000 devices of 200 values each in CUE and in KCL: with the engine kept running, and started for each device.
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { setAt, type Value } from "../../src/document/value.ts";
 import { compileCue } from "../../src/schema/cue/compile.ts";
 import { createEngine, type Engine, settingsOf } from "../../src/schema/engine/engine.ts";
@@ -20,6 +20,7 @@ const KINDS = [
   { cue: "bool | *false", kcl: "bool = False", value: true },
 ];
 
+const sum = (numbers: number[]) => numbers.reduce((total, each) => total + each, 0);
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const fields = times(FIELDS, (i) => ({ name: `field_${i}`, ...KINDS[i % KINDS.length] }));
 
@@ -49,15 +50,23 @@ async function checkAll(schema: Schema, values: Value[]) {
   }
 }
 
-/** From the start of the engine to its last answer, and its peak memory. It compiles the schema in that time. */
+const statusOf = (pid: number, file: string) => readFileSync(`/proc/${pid}/${file}`, "utf8");
+const peakMegabytes = (pid: number) => Number(/VmHWM:\s*(\d+)/.exec(statusOf(pid, "status"))?.[1]) / 1024;
+const processorMs = (pid: number) =>
+  sum(
+    readdirSync(`/proc/${pid}/task`).map(
+      (thread) => Number.parseFloat(statusOf(pid, `task/${thread}/schedstat`)) / 1e6,
+    ),
+  );
+
+/** From the start of the engine, which then compiles the schema, to its last answer. */
 async function measure(engine: Engine, schema: Schema, values: Value[]) {
   engine.stop();
-  const started = performance.now();
+  const [started, used] = [performance.now(), process.cpuUsage()];
   await checkAll(schema, values);
-  const ms = performance.now() - started;
-  const peakOf = (pid: number) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]);
-  const megabytes = engine.pids().reduce((sum, pid) => sum + peakOf(pid) / 1024, 0);
-  return { ms, megabytes };
+  const [ms, { user, system }] = [performance.now() - started, process.cpuUsage(used)];
+  const cpuMs = (user + system) / 1000 + sum(engine.pids().map(processorMs));
+  return { ms, cpuMs, megabytes: sum(engine.pids().map(peakMegabytes)) };
 }
 
 for (const [language, compileIn, name, parts] of [
@@ -69,12 +78,14 @@ for (const [language, compileIn, name, parts] of [
   const schema = await compileIn(source, engine);
 
   const kept = await measure(engine, schema, devices);
-  let sampleMs = 0;
-  for (const device of devices.slice(0, SAMPLE)) sampleMs += (await measure(engine, schema, [device])).ms;
-  const eachMs = (sampleMs / SAMPLE) * DEVICES;
-  console.log(
-    `${language}: ${DEVICES} devices of ${GROUPS * FIELDS} values in ${kept.ms.toFixed(0)} ms ` +
-      `(${kept.megabytes.toFixed(0)} MB); started once per device ${eachMs.toFixed(0)} ms ` +
-      `(from ${SAMPLE} devices): ${(eachMs / kept.ms).toFixed(1)} times as fast`,
-  );
+  const samples = [];
+  for (const device of devices.slice(0, SAMPLE)) samples.push(await measure(engine, schema, [device]));
+  const compare = (key: "ms" | "cpuMs") => {
+    const each = (sum(samples.map((sample) => sample[key])) / SAMPLE) * DEVICES;
+    return `${kept[key].toFixed(0)} ms against ${each.toFixed(0)} ms, ${(each / kept[key]).toFixed(1)} times as fast`;
+  };
+  console.log(`${language}, ${DEVICES} devices of ${GROUPS * FIELDS} values, kept running against started for each:`);
+  console.log(`  elapsed    ${compare("ms")}`);
+  console.log(`  processor  ${compare("cpuMs")}`);
+  console.log(`  memory     ${kept.megabytes.toFixed(0)} MB in ${engine.width} helpers`);
 }

@@ -337,6 +337,30 @@ describeWithEngines("a KCL schema", () => {
     ]);
   });
 
+  test("takes 60 levels of nesting, and says so past them", async () => {
+    const schema = await kcl("schema A:", "    a: any", "    b: any = a");
+    const nested = (levels: number) => `${'{"a":'.repeat(levels)}1.0e+300${"}".repeat(levels)}`;
+    expect(await completed(schema, nested(60))).toEndWith(`"b":${nested(59)}}`);
+    expect(await violations(schema, nested(61))).toEqual([
+      `${"/a".repeat(60)}: nested deeper than KCL's limit of 60 levels`,
+    ]);
+  });
+
+  test("tells instances apart when a check reads a hidden attribute", async () => {
+    const schema = await kcl(
+      "schema Wheel:",
+      "    radius: int",
+      "    _twice = radius * 2",
+      "    check:",
+      '        _twice < 5, "too large"',
+      "schema A:",
+      "    wheels: [Wheel]",
+    );
+    expect(await violations(schema, "wheels: [{radius: 1}, {radius: 3}]")).toEqual([
+      "s.k:5 /wheels/1: too large: expected _twice < 5",
+    ]);
+  });
+
   test("may print, and be given something other than a map", async () => {
     const schema = await kcl("schema A:", "    a: int = 1", '    _said = print("hello", end="")');
     expect(await completed(schema, "{}")).toBe('{"a":1}');

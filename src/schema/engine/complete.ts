@@ -5,6 +5,8 @@ import type { Engine, EngineLanguage } from "./engine.ts";
 
 /** Fewer values are not worth starting another helper. */
 const LEAST_SHARE = 40;
+/** KCL reads 128 levels of JSON, and each level of a config takes two. */
+const MAX_KCL_DEPTH = 60;
 
 /** Shares out the values that the language can hold, each once, and refuses the others without the engine. */
 export async function checkEach(
@@ -29,6 +31,10 @@ export async function checkEach(
 
 function findUnfit(language: EngineLanguage, value: Value, path: string[], violations: Violation[]): void {
   if (isList(value) || isMap(value)) {
+    if (language === "KCL" && path.length >= MAX_KCL_DEPTH) {
+      violations.push({ path: [...path], message: `nested deeper than KCL's limit of ${MAX_KCL_DEPTH} levels` });
+      return;
+    }
     for (const [key, child] of value.entries()) {
       path.push(String(key));
       if (typeof key === "string") findUnfit(language, key, path, violations);

@@ -18,9 +18,8 @@ export interface EngineSettings {
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
-export interface Engine {
+export interface Engine extends Pick<EngineSettings, "seconds" | "width"> {
   readonly language: EngineLanguage;
-  readonly width: number;
   /** A request that passes a limit is an InputError about `file`, and the next gets a new process. */
   ask<Result>(request: object, file: string | undefined): Promise<Result>;
   /** The one folder that the helpers can read. */
@@ -90,6 +89,7 @@ export function createEngine(language: EngineLanguage, settings: EngineSettings)
 
   return {
     language,
+    seconds: settings.seconds,
     width: settings.width,
     async ask<Result>(request: object, file: string | undefined) {
       const seat = free.pop() ?? (await new Promise<Seat>((resolve) => waiting.push(resolve)));

@@ -29,10 +29,9 @@ export function createChecker(
   const wraps = copyDefaults(root);
   const deciding = applyWraps(documents, wraps);
   const most = sharesState(tree) ? 1 : MOST_IN_A_RUN;
-  const [pace, reportingPace]: [Pace, Pace] = [
-    { size: 1, most },
-    { size: 1, most },
-  ];
+  // The time limit holds for a whole run, so a run is kept well inside it.
+  const pace: Pace = { size: 1, most, runMs: (engine.seconds * 1000) / 5 };
+  const reportingPace = { ...pace };
   let instrumented: Instrumented | undefined;
   const run = async (files: readonly SourceFile[], values: readonly Value[], at: Pace): Promise<Instance[]> =>
     values.length === 0 ? [] : inWorkspace(files, engine, (workspace) => instantiate(workspace, driver, values, at));

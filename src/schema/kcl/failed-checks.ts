@@ -35,7 +35,7 @@ export function instrumentChecks(
   };
 
   const reporting = checks.map((check, number): Wrap => {
-    const state = visibleNames(check).map((name) => `"${name}" = $${name}`);
+    const state = tellingNames(check).map((name) => `"${name}" = $${name}`);
     const report = `[${number}, ${check.msg ? sourceOf(check, check.msg) : '""'}, {${state.join(", ")}}]`;
     const printing = `print("\\n${MARK}!" + _miru_json.encode(${report}, ignore_private=True))`;
     return { file: check.file, node: check.test, before: "((", after: `) or not ${printing})` };
@@ -50,7 +50,7 @@ export function instrumentChecks(
     return [...instancesIn(rootType, completed, [])].flatMap(({ schema, instance, path }) =>
       schema.checks.flatMap((check) => {
         const isAbout = ([, , state]: readonly Value[]): boolean =>
-          visibleNames(check).every((name) => sameValue(childOf(state, name), instance.get(name)));
+          tellingNames(check).every((name) => sameValue(childOf(state, name), instance.get(name)));
         const report = byCheck.get(check)?.find(isAbout);
         return report ? [violationOf(check, conditionOf(check), report[1], instance, path)] : [];
       }),
@@ -59,10 +59,15 @@ export function instrumentChecks(
   return { documents: edited, violationsOf };
 }
 
-function visibleNames({ scope }: CheckModel): string[] {
-  return [...new Set(scope.flatMap(({ attributes }) => [...attributes.keys()]))].filter((name) =>
-    /^[a-z]\w*$/i.test(name),
-  );
+/** The attributes by which a report tells its instance: those that the check reads, or all if it reads hidden ones. */
+function tellingNames({ test, if_cond, msg, scope }: CheckModel): string[] {
+  const read = namesIn([test, if_cond, msg])
+    .map(([head = ""]) => head)
+    .filter((name) => scope.some(({ attributes }) => attributes.has(name)));
+  const names = read.some((name) => name.startsWith("_"))
+    ? scope.flatMap(({ attributes }) => [...attributes.keys()])
+    : read;
+  return [...new Set(names)].filter((name) => /^[a-z]\w*$/i.test(name));
 }
 
 function* instancesIn(

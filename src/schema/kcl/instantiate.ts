@@ -8,8 +8,6 @@ import type { Workspace } from "./workspace.ts";
 export const MARK: string = randomUUID();
 
 const RUN_CHARACTERS = 500_000;
-/** The time limit holds for one run, so a run is kept well inside the least limit. */
-const RUN_MS = 250;
 
 export interface Instance {
   /** The completed value, or what KCL said. */
@@ -22,6 +20,8 @@ export interface Instance {
 export interface Pace {
   size: number;
   readonly most: number;
+  /** How long a run should take. */
+  readonly runMs: number;
 }
 
 /**
@@ -78,7 +78,7 @@ export async function instantiate(
     if (problem && done < batch.length) instances.push({ outcome: { problem }, reports });
     else if (problem) throw new InputError(problems);
     else if (done !== batch.length) throw new InputError(`KCL gave ${done} results for ${batch.length} values`);
-    const affordable = Math.floor(((done + 1) * RUN_MS) / (performance.now() - started));
+    const affordable = Math.floor(((done + 1) * pace.runMs) / (performance.now() - started));
     pace.size = Math.max(1, Math.min(affordable, problem ? 2 * done + 1 : Math.max(pace.size, 8 * done), pace.most));
   }
   return instances;
