@@ -14,13 +14,16 @@ interface Counts {
 async function runFile(file: string, scratch: string): Promise<Counts> {
   const report = join(scratch, `${file.replaceAll("/", "-")}.xml`);
   const started = performance.now();
-  const child = Bun.spawn([process.execPath, "test", `./${file}`, "--reporter=junit", `--reporter-outfile=${report}`], {
-    cwd: ROOT,
-    env: { ...process.env, MIRU_TEST_BINARY: join(scratch, "miru") },
-    stdout: "pipe",
-    stderr: "pipe",
-    timeout: 600_000,
-  });
+  const child = Bun.spawn(
+    [process.execPath, "test", `./${file}`, "--timeout=120000", "--reporter=junit", `--reporter-outfile=${report}`],
+    {
+      cwd: ROOT,
+      env: { ...process.env, MIRU_TEST_BINARY: join(scratch, "miru") },
+      stdout: "pipe",
+      stderr: "pipe",
+      timeout: 600_000,
+    },
+  );
   const [code, ...output] = await Promise.all([
     child.exited,
     new Response(child.stdout).text(),

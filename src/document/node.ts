@@ -95,7 +95,7 @@ export class Node {
     return row;
   }
 
-  private entriesByKey(): ReadonlyMap<string, Node> {
+  entriesByKey(): ReadonlyMap<string, Node> {
     if (this.byKey) return this.byKey;
     const byKey = new Map<string, Node>();
     // A chain of merges can be far longer than the stack is deep.

@@ -15,7 +15,7 @@ export function fromPlain(data: unknown): Value {
       if (data === null) return null;
       if (Array.isArray(data)) return data.map(fromPlain);
       // A Map is a value already, and its whole floats must stay floats.
-      if (data instanceof Map) return data;
+      if (isMap(data as Value)) return data as Value;
       const map = new Map<string, Value>();
       for (const [key, item] of Object.entries(data)) if (item !== undefined) map.set(key, fromPlain(item));
       return map;

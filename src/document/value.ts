@@ -1,3 +1,5 @@
+import { Overlay } from "./overlay.ts";
+
 /**
  * A config value. An integer is a `bigint` and a float is a `number`, so `1` and `1.0` never meet.
  * Values are immutable: an edit copies the containers on its path and shares the rest, which lets
@@ -13,7 +15,7 @@ export type Kind = "null" | "boolean" | "string" | "integer" | "float" | "list" 
 export type Path = readonly string[];
 
 export function isMap(value: Value | undefined): value is ValueMap {
-  return value instanceof Map;
+  return value instanceof Map || value instanceof Overlay;
 }
 
 export function isList(value: Value | undefined): value is readonly Value[] {

@@ -4,6 +4,7 @@ import { type Addition, editBlock, type Reshaping } from "./edit-block.ts";
 import { editFlow, hasComment } from "./edit-flow.ts";
 import { endangeredBlockTexts } from "./guard-block-text.ts";
 import type { Node } from "./node.ts";
+import { Overlay } from "./overlay.ts";
 import { checkFinite } from "./print.ts";
 import { replaceValue } from "./replace-value.ts";
 import { Style } from "./tape.ts";
@@ -110,6 +111,11 @@ function updateList(edit: Edit, node: Node, list: readonly Value[]): Reshaping |
 }
 
 function updateMap(edit: Edit, node: Node, map: ValueMap): Reshaping | undefined {
+  // With no anchor in the file, no entry depends on another.
+  if (map instanceof Overlay && map.base === node.value && node.tape.marks.size === 0 && !edit.hasStale(node)) {
+    for (const [key, item] of map.changes) update(edit, node.entriesByKey().get(key) as Node, node, item);
+    return undefined;
+  }
   const { entries } = node;
   let done = 0;
   for (const [key, item] of map) {

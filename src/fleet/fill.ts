@@ -4,7 +4,7 @@ import { isList, isMap, type Path, type Value, type ValueMap, valueAt } from "..
 import { printValue } from "../document/value-text.ts";
 import type { Field } from "../schema/schema.ts";
 import { isDeclaredOptional, pathsIn } from "./metadata-path.ts";
-import type { Device, Fleet, Origin } from "./model.ts";
+import type { Device, Fleet, Origin, Tag } from "./model.ts";
 import { below } from "./origin.ts";
 import type { Reference, Template, TextTemplate } from "./reference.ts";
 
@@ -24,13 +24,18 @@ export interface Owner {
   readonly origin: Origin | undefined;
 }
 
-export function ownerOf({ tagType }: Reference, { fleet, device, metadata }: Scope): Owner | undefined {
+function tagOf(tagType: string, { fleet, device }: Scope): Tag | undefined {
+  return fleet.tagTypes.get(tagType)?.tags.get(device.tags.get(tagType) ?? "");
+}
+
+function ownerOf({ tagType }: Reference, scope: Scope): Owner | undefined {
+  const { fleet, device, metadata } = scope;
   if (tagType === undefined) {
     const origin = device.origin && below(device.origin, "metadata");
     return { name: device.name, metadata, field: fleet.deviceSchema.root, origin };
   }
   const type = fleet.tagTypes.get(tagType);
-  const tag = type?.tags.get(device.tags.get(tagType) ?? "");
+  const tag = tagOf(tagType, scope);
   return type && tag && { name: tag.name, metadata: tag.metadata, field: type.schema.root, origin: tag.origin };
 }
 
@@ -39,7 +44,8 @@ export type Refuse = (message: string, reference: Reference | undefined) => void
 
 function resolve(reference: Reference, scope: Scope, mayBeAbsent: boolean, refuse: Refuse): Value | undefined {
   const { text, tagType, parts } = reference;
-  const direct = tagType === undefined && parts.length === 1 ? scope.metadata.get(parts[0] as string) : undefined;
+  const metadata = tagType === undefined ? scope.metadata : tagOf(tagType, scope)?.metadata;
+  const direct = parts.length === 1 ? metadata?.get(parts[0] as string) : undefined;
   if (direct !== undefined) return direct;
   const owner = ownerOf(reference, scope);
   if (!owner) return void refuse(`refers to ${text}, but the device has no ${tagType} tag`, reference);

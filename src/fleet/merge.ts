@@ -1,3 +1,4 @@
+import { Overlay } from "../document/overlay.ts";
 import { toPointer } from "../document/pointer.ts";
 import type { Problem } from "../document/problem.ts";
 import { childOf, isList, isMap, kindOf, type Path, removeAt, type Value, type ValueMap } from "../document/value.ts";
@@ -7,6 +8,9 @@ import type { Shape } from "./shape.ts";
 
 /** The first group matches the words for true. */
 export const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
+
+/** A smaller map is as quickly copied. */
+const SMALLEST_OVERLAID = 6;
 
 /** Lays layers over a value, lowest first, by rules 1 and 5 and the rules for numbers and bare words. */
 export class Merge {
@@ -39,11 +43,18 @@ export class Merge {
     this.report({ severity, message: `${message} (set by ${by})`, path: toPointer(path), ...place }, this.#layer);
   }
 
-  #ownMap(value: Value | undefined): Map<string, Value> {
-    if (isMap(value) && this.#own.has(value)) return value as Map<string, Value>;
-    const map = isMap(value) ? new Map(value) : new Map<string, Value>();
-    this.#own.add(map);
-    return map;
+  /** `holder` with `value` at `key`: changed in place where this merge made it, else made anew. */
+  #put(holder: Value | undefined, key: string, value: Value): ValueMap {
+    const own = isMap(holder) && this.#own.has(holder);
+    if (own && holder instanceof Map) return holder.set(key, value);
+    if (own && holder instanceof Overlay && holder.has(key)) return holder.replace(key, value);
+    let made: ValueMap;
+    if (holder instanceof Overlay) made = holder.copy().set(key, value);
+    else if (!isMap(holder)) made = new Map<string, Value>().set(key, value);
+    else if (holder.size >= SMALLEST_OVERLAID && holder.has(key)) made = new Overlay(holder).replace(key, value);
+    else made = new Map(holder).set(key, value);
+    this.#own.add(made);
+    return made;
   }
 
   /** Follows a patch entry's path, which unlike an override may lead into a list. */
@@ -60,7 +71,7 @@ export class Merge {
       result = holder.with(Number(key), last ? (item as Value) : this.#descend(child, shape.child(key), value));
     } else if (holder === undefined || holder === null || isMap(holder)) {
       this.#checkKey(shape, key);
-      result = this.#ownMap(holder).set(key, this.#descend(child, shape.child(key), value));
+      result = this.#put(holder, key, this.#descend(child, shape.child(key), value));
     } else this.#tell("error", `${describeValue(holder)} has no ${isList(holder) ? "item" : "key"} "${key}"`);
     this.#path.pop();
     return result;
@@ -78,11 +89,11 @@ export class Merge {
     const replaced = current === undefined ? shape.default : current;
     if (!isMap(incoming)) return this.#settle(replaced, shape, incoming, false);
     this.#checkKind(replaced, shape, incoming);
-    const map = this.#ownMap(current);
+    let map = isMap(current) ? current : new Map<string, Value>();
     for (const [key, item] of incoming) {
       this.#path.push(key);
       this.#checkKey(shape, key);
-      map.set(key, this.#merge(map.get(key), shape.child(key), item));
+      map = this.#put(map, key, this.#merge(map.get(key), shape.child(key), item));
       this.#path.pop();
     }
     return map;

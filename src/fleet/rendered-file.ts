@@ -3,6 +3,7 @@ import { printDocument } from "../document/print.ts";
 import { isMap, type Value } from "../document/value.ts";
 import { applySplices, spliceDocument } from "../document/write.ts";
 import { type Draft, fillOpaque } from "./draft.ts";
+import { hashSpliced } from "./hash-spliced.ts";
 import type { RenderedFile, Target } from "./model.ts";
 
 interface Written {
@@ -65,7 +66,7 @@ export class FileOfDraft implements RenderedFile {
   }
 
   get hash(): string {
-    this.#hash ??= Bun.CryptoHasher.hash("sha256", this.#text ?? applySplices(this.source, this.splices), "hex");
+    this.#hash ??= hashSpliced(this.source, this.splices);
     return this.#hash;
   }
 }

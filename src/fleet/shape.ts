@@ -14,12 +14,17 @@ export const TYPE_OF_KIND: Record<Kind, FieldType> = {
   map: "object",
 };
 
+/** Put into words only on demand, since finding the nearest name is costly. */
+type Objection = () => Pick<Problem, "severity" | "message">;
+
 /** What the schemas and the base say at one path. Children are kept, since every device visits the same ones. */
 export class Shape {
   /** The types that every schema allows; `undefined` where none says. */
   readonly types: ReadonlySet<FieldType> | undefined;
   readonly default: Value | undefined;
+  readonly wantsInteger: boolean;
   #children = new Map<string, Shape>();
+  #allowed = new Set<string>();
 
   /** `fields` has the policy schema's before the config schema's. */
   constructor(
@@ -30,10 +35,7 @@ export class Shape {
     this.default = [...fields.map((field) => field.default), inherited].find((value) => value !== undefined);
     const sets = fields.flatMap(({ types }) => (types ? [withIntegers(types)] : []));
     this.types = sets.length > 0 ? sets.reduce((all, types) => all.intersection(types)) : undefined;
-  }
-
-  get wantsInteger(): boolean {
-    return this.types?.has("integer") === true && !this.types.has("number");
+    this.wantsInteger = this.types?.has("integer") === true && !this.types.has("number");
   }
 
   get wantsBoolean(): boolean {
@@ -52,7 +54,14 @@ export class Shape {
   }
 
   /** What is wrong with an override or a patch naming `key` here, if anything. */
-  objection(key: string): (() => Pick<Problem, "severity" | "message">) | undefined {
+  objection(key: string): Objection | undefined {
+    if (this.#allowed.has(key)) return undefined;
+    const objection = this.#findObjection(key);
+    if (!objection && this.#allowed.size < MOST_KEPT_CHILDREN) this.#allowed.add(key);
+    return objection;
+  }
+
+  #findObjection(key: string): Objection | undefined {
     for (const field of this.fields) {
       const listed = field.properties;
       if (!listed || field.declares(key)) continue;

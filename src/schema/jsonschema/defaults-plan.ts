@@ -1,4 +1,5 @@
 import { MAX_DEPTH } from "../../document/limits.ts";
+import { Overlay } from "../../document/overlay.ts";
 import { InputError } from "../../document/problem.ts";
 import { isList, isMap, type Path, removeAt, type Value, type ValueMap } from "../../document/value.ts";
 import type { SchemaField } from "./field.ts";
@@ -75,12 +76,21 @@ export class Plan {
   /** Inside a default that was just put in (`isNew`), recursion gets no further defaults, or it would never end. */
   fill(value: Value, isNew = false): Value {
     if (typeof value !== "object" || value === null || this.isIdle || (isNew && this.origin)) return value;
+    if (value instanceof Overlay && !isNew && this.isWhole(value)) return value;
     let result = isNew ? undefined : this.results?.get(value);
     if (result === undefined) {
       result = isList(value) ? this.fillList(value, isNew) : this.fillMap(value, isNew);
       if (!isNew) this.results = (this.results ?? new WeakMap()).set(value, result);
     }
     return result;
+  }
+
+  private isWhole({ base, changes }: Overlay): boolean {
+    if (this.fill(base) !== base) return false;
+    for (const [key, child] of changes) {
+      if (typeof child === "object" && (this.member(key)?.fill(child) ?? child) !== child) return false;
+    }
+    return true;
   }
 
   fillings(): readonly [string, Filling][] {

@@ -1,3 +1,4 @@
+import { Overlay } from "../../document/overlay.ts";
 import { isMap, type Path, type Value, type ValueMap } from "../../document/value.ts";
 import { type Budget, MAX_STEPS, Undecided } from "./budget.ts";
 import type { Node } from "./node.ts";
@@ -176,8 +177,13 @@ export class Run implements Budget {
     const known = this.widest?.map === map ? this.widest : undefined;
     if (known?.like === like) return known;
     const baseline = this.baselineOf(like);
-    const { keys, children } = baseline;
     const changed: string[] = [];
+    if (map instanceof Overlay && map.base === like) {
+      for (const key of map.changes.keys()) if (!isSame(map.get(key), like.get(key))) changed.push(key);
+      this.latest = { map, like, baseline, changed, hasLostKeys: false };
+      return this.latest;
+    }
+    const { keys, children } = baseline;
     let kept = 0;
     let i = 0;
     // A copied map keeps its order, so most members are found by position, with no look-up.
