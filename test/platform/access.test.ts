@@ -82,6 +82,7 @@ GET    /policies/:policy                              viewer     revisions:read
 GET    /fleet/values                                  viewer     devices:read config_instances:read
 GET    /fleet/devices                                 viewer     devices:read config_instances:read
 GET    /fleet/behind                                  viewer     devices:read
+GET    /fleet/overview                                viewer     devices:read deployments:read
 GET    /compare                                       viewer     devices:read config_instances:read
 GET    /rollouts                                      viewer     rollouts:read
 GET    /rollouts/:rollout_id                          viewer     rollouts:read

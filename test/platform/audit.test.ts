@@ -35,6 +35,7 @@ describe("the audit trail", async () => {
   record(api, "folded", change("/planner", null, null));
   const sharedChanges = putContent(api.ctx, JSON.stringify(change("/gain").changes));
   for (const message of ["shared 1", "shared 2"]) record(api, message, { sharedChanges });
+  record(api, "new file", change("", null, '"/srv/miru/horn.yaml"', "horn"));
   record(api, "list", change("/zones", "[1,2]", "[1,3]"));
   record(api, "odd file", change("/srv/~backup/nav.yaml", null, '"text"', "files"));
   const found = async (query) =>
@@ -50,6 +51,7 @@ describe("the audit trail", async () => {
     ["path=/~1**/ros.rate", ["dots"]],
     ["path=planner.tolerance", ["folded"]],
     ["path=gain", ["shared 1", "shared 2"]],
+    ["path=volume&config_type=horn", ["new file"]],
     ["path=zones.1", ["list"]],
     ["until=2026-03-02", ["speed", "similar"]],
     ["since=2026-03-02T13:00:00%2B01:00&config_type=arm", ["other type"]],

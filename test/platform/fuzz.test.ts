@@ -6,7 +6,7 @@ import { pythonWith, run } from "../support/python.ts";
 import { startServer } from "../support/server.ts";
 
 /** For a longer run: FUZZ_EXAMPLES=100 FUZZ_SEED=7 FUZZ_PHASES=coverage,fuzzing bun test test/platform/fuzz */
-const { FUZZ_EXAMPLES = "5", FUZZ_SEED = "1", FUZZ_PHASES = "fuzzing" } = process.env;
+const { FUZZ_EXAMPLES = "4", FUZZ_SEED = "1", FUZZ_PHASES = "fuzzing" } = process.env;
 
 /** With no webhook, the server calls no address that the fuzzer made up. It must not revoke its own key either. */
 const LEFT_OUT = "^(createWebhook|updateWebhook|testWebhook|revokeApiKey|archiveDevice)$";

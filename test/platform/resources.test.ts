@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { describeWithEngines } from "../engines/schemas.ts";
 import { openApi } from "./in-process.ts";
 import { MOTION_SCHEMA, motionRelease, schemaRequest } from "./motion.ts";
 
@@ -125,6 +126,30 @@ describe("an instance", async () => {
     const send = (data) =>
       api.call("POST", "/config_instances", { config_schema_id: opaque.id, content: { format: "xml", data } });
     expect([(await send("<robot/>")).status, (await send("<robot>")).status]).toEqual([200, 400]);
+  });
+});
+
+describeWithEngines("an instance of a schema that is a program", () => {
+  test.each([
+    ["cue", "arm.cue", "reach: number & <=2.0\nspeed: *1.0 | number\n"],
+    [
+      "kcl",
+      "arm.k",
+      '# @miru(schema="Arm")\nschema Arm:\n    reach: float\n    speed: float = 1.0\n    check:\n        reach <= 2.0\n',
+    ],
+  ])("is checked by %s, and is told of defaults that it lacks", async (language, name, data) => {
+    const api = openApi();
+    await api.post("/config_types", { name: "Arm", slug: "arm" });
+    const { id } = await api.post(
+      "/config_schemas",
+      schemaRequest("arm", { language, format: language, documents: [{ name, data }] }),
+    );
+    const send = (data) =>
+      api.call("POST", "/config_instances", { config_schema_id: id, content: { format: "json", data } });
+    expect((await send('{"reach": 4.0}')).status).toBe(400);
+    expect((await send('{"reach": 1.5}')).body.warnings).toMatchObject([
+      { message: expect.stringContaining("would fill in /speed") },
+    ]);
   });
 });
 

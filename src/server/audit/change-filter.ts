@@ -25,10 +25,13 @@ export function changeFilter({ config_type, path: wanted }: AuditFilter): ((chan
   const { isWithin, isAbove } = pathTest(wanted);
   return (change) => {
     if (!isOfType(change)) return false;
-    // A file that comes or goes is recorded under its file path, where a "~" escapes nothing.
+    // The trail cannot be mended, so one path that is no proper pointer must not stop every search.
     const path = fromPointer(change.path.replace(/~(?![01])/g, "~0"));
     if (isWithin(path)) return true;
     if (!isAbove(path)) return false;
+    // A whole file came or went. Whether it holds the path is not recorded, so the type decides.
+    if (path.length === 0 && change.config_type !== undefined && change.before !== change.after)
+      return Boolean(config_type);
     // A large change is recorded without its values, or with the start of them: it may have touched anything below.
     if (change.before === change.after || [change.before, change.after].some((text) => text?.endsWith('…"')))
       return true;
