@@ -32,7 +32,7 @@ function describe({ device_name: name, superseded, current_deployment_id: curren
 export default command({
   description: "Tell the server how a bundle went, from the receipts that miru agent import left",
   example: "miru bundle ack /media/stick/*.receipt",
-  rest: "RECEIPT",
+  rest: "[RECEIPT]…",
   args: { receipt: { type: "positional", required: true, description: "A receipt's file" }, json: jsonFlag },
   async run({ args, rest }) {
     const client = connect();

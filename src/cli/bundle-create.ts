@@ -1,3 +1,4 @@
+import { listNames } from "../document/problem.ts";
 import type { Bundle } from "../protocol/bundle.ts";
 import { connect } from "./client.ts";
 import { command, jsonFlag, messageFlag, UsageError } from "./command.ts";
@@ -19,7 +20,7 @@ export default command({
   description: "Write the target deployments of some devices to one signed file, for robots with no network",
   example:
     "miru bundle create cart-01 cart-02 --out carts.bundle\nmiru bundle create --tag site=mine --out mine.bundle",
-  rest: "DEVICE",
+  rest: "[DEVICE]…",
   args: {
     tag: { type: "string", valueHint: "TYPE=TAG", description: "Every device with this tag; may be repeated" },
     all: { type: "boolean", description: "Every device" },
@@ -35,7 +36,9 @@ export default command({
     const { content, devices, skipped } = await connect().send<Bundle>("POST", "/bundles", body);
     const file = writeFile(args.out, content);
     if (args.json) return printJson({ file, devices, skipped });
-    for (const { name, reason } of skipped) say(`warning: left out ${name}: ${reason}`);
+    for (const [reason, same] of Map.groupBy(skipped, (device) => device.reason)) {
+      say(`warning: left out ${listNames(same.map(({ name }) => name))}: ${reason}`);
+    }
     print(`Wrote ${file} for ${count(devices.length, "device")}. On each robot: miru agent import ${shellWord(file)}`);
   },
 });

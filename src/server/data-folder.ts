@@ -34,7 +34,7 @@ export function lockFolder({ path, database }: DataFolder): () => void {
     accessSync(path, constants.W_OK);
     // SQLite's lock is the kernel's, so it needs no cleaning up after a crash.
     lock = new Database(join(path, "lock"), { create: true });
-    lock.run("PRAGMA journal_mode = OFF");
+    lock.run("PRAGMA journal_mode = MEMORY");
     lock.run("BEGIN EXCLUSIVE");
     // The database holds secrets, and SQLite gives its side files the mode that it finds here.
     writeFileSync(database, "", { flag: "a", mode: 0o600 });

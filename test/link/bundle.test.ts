@@ -100,9 +100,7 @@ test("a named device with nothing to carry is an error, and one that only matche
     server.ctx.db.run("UPDATE devices SET tags = ? WHERE id = ?", [JSON.stringify(tags), deviceId]);
     if (name !== "south") await deploy(server, name, "speed: 1.0\n");
   }
-  expect((await cli("bundle", "create", "north", "south")).stderr).toBe(
-    "error: cannot bundle south: it has no deployment\n",
-  );
+  expect((await cli("bundle", "create", "north", "south")).stderr).toBe("error: cannot bundle south: no deployment\n");
   const { stdout } = await cli(
     "bundle",
     "create",
@@ -117,7 +115,7 @@ test("a named device with nothing to carry is an error, and one that only matche
   expect(JSON.parse(stdout)).toMatchObject({
     file: "miru.bundle",
     devices: [{ name: "north" }],
-    skipped: [{ name: "south", reason: "it has no deployment" }],
+    skipped: [{ name: "south", reason: "no deployment" }],
   });
   expect((await server.api("POST", "/bundles", { tags: { site: ["moon"] } })).body.error.code).toBe(
     "nothing_to_bundle",

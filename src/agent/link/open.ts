@@ -51,7 +51,6 @@ export function openLink(options: LinkOptions): Link {
     const before = state;
     if (signal.aborted) return;
     state = { ...state, ...change };
-    if (state.problem && state.problem !== before.problem) log("warn", state.problem);
     if (state.transport !== before.transport) schedulePoll();
     if (state.connected !== before.connected) onState(state.connected);
   }
@@ -104,7 +103,9 @@ export function openLink(options: LinkOptions): Link {
         update({ transport, connected: true, problem: undefined });
         onWake();
         await ended;
-        update({ transport: "polling", connected: false, problem: `lost the connection to ${session.address.url}` });
+        const problem = `lost the connection to ${session.address.url}`;
+        if (!signal.aborted) log("warn", problem);
+        update({ transport: "polling", connected: false, problem });
         return performance.now() - since;
       } catch (cause) {
         if ((cause as LinkError).kind !== "refused") continue;
@@ -122,7 +123,10 @@ export function openLink(options: LinkOptions): Link {
 
   async function stayConnected(): Promise<void> {
     for (let failures = 0; !signal.aborted; ) {
-      const lasted = await listen().catch(failed);
+      const lasted = await listen().catch((cause: LinkError) => {
+        if (cause.message !== state.problem && !signal.aborted) log("warn", cause.message);
+        failed(cause);
+      });
       failures = (lasted ?? 0) > LASTING_MS ? 0 : failures + 1;
       waiting = new AbortController();
       const delay = reconnectDelayMs({ failures, spreadSeconds, blocked }, Math.random());

@@ -38,11 +38,11 @@ function idsByTags(ctx: Context, tags: NonNullable<CreateBundleRequest["tags"]>)
 }
 
 function whyNot(ctx: Context, device: DeviceRow): string | undefined {
-  if (device.archived_at) return "it is archived";
-  if (!device.activated_at) return "it is not activated";
-  if (device.ahead_deployment_id) return "it runs a deployment that this server does not know; deploy to it anew";
-  if (!device.target_deployment_id) return "it has no deployment";
-  return isBeingTakenBack(ctx, device) ? "a rollout is taking its deployment back; try again in a moment" : undefined;
+  if (device.archived_at) return "archived";
+  if (!device.activated_at) return "not activated";
+  if (device.ahead_deployment_id) return "ahead of this server; deploy anew first";
+  if (!device.target_deployment_id) return "no deployment";
+  return isBeingTakenBack(ctx, device) ? "being taken back by a rollout; try again in a moment" : undefined;
 }
 
 /** Copies a content as the store has it, so that a fleet's files cost one base and their deltas. Gives the size added. */
