@@ -74,6 +74,16 @@ describe("an aborted revision", () => {
     expect((await fleet.get("/patches")).data).toMatchObject([{ device_name: "a", path: "/extra" }]);
   });
 
+  test("is still taken back where a change that came after the abort fails", async () => {
+    const fleet = await running(["a"]);
+    await fleet.apply({ light: "1.5" });
+    await fleet.settle();
+    await fleet.act("abort");
+    await fleet.set("a", "max_speed", HARMFUL);
+    await fleet.settle();
+    expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", HARMFUL, "1.0"]);
+  });
+
   test("stays on the healthy devices with keep", async () => {
     const fleet = await running(["a", "b"]);
     await fleet.apply({ light: "1.5" });

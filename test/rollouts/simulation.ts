@@ -27,7 +27,9 @@ export class Robot {
   edits: LocalEdit[] = [];
   /** Every deployment that the server has handed it. */
   readonly handed: Held[] = [];
+  onHanded: ((deploymentId: string) => void) | undefined;
   readonly failed = new Set<string>();
+  private hadEdits = false;
   private reports: Report[] = [];
   private adopted = new Set<string | null>();
 
@@ -106,13 +108,13 @@ export class Robot {
       });
       this.waiting = { ...target, files };
       this.handed.push(this.waiting);
+      this.onHanded?.(target.id);
     }
     const decided = (action: string) =>
       new Set(resolutions.filter((each) => each.action === action).map(({ hash }) => hash));
     this.adopted = decided("adopt");
     this.edits = this.edits.filter(({ hash }) => !decided("revert").has(hash));
   }
-  private hadEdits = false;
 
   install() {
     const { waiting } = this;

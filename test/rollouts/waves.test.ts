@@ -339,5 +339,11 @@ describe("past the failure threshold", () => {
     expect(fleet.values("max_speed")).toEqual({ a: "1.0", h: undefined, z: undefined });
     expect(await fleet.states()).toEqual({ a: "healthy", h: "failed", z: "taken_back" });
     expect(await fleet.defaultRevision()).toBeUndefined();
+
+    await fleet.apply({ light: "1.5", heavy: "0.5" });
+    await fleet.run("a");
+    await fleet.act("abort");
+    await fleet.settle();
+    expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", "1.0"]);
   });
 });

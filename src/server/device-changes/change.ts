@@ -26,8 +26,8 @@ export interface Intent {
   /** Absent where revision, inputs and files stay as they are. */
   readonly move?: Omit<Move, "device">;
   readonly pinned?: boolean;
-  /** Replacing a hand-made deployment is the very point. */
-  readonly replacesAny?: boolean;
+  /** It is a rollback, which may also replace a hand-made deployment. */
+  readonly restores?: boolean;
   /** The robot needs a new deployment even if the files stay the same. */
   readonly redeploy?: boolean;
   readonly warnings?: readonly Problem[];
@@ -66,7 +66,7 @@ function checkMayReplace(ctx: Context, device: DeviceRow, intent: Intent): void 
   const target = findDeployment(ctx, device.target_deployment_id);
   let what: string | undefined;
   if (device.ahead_deployment_id) what = `runs ${device.ahead_deployment_id}, which this server does not know`;
-  else if (target?.revision_id === null && !intent.replacesAny) what = `has a hand-made deployment by ${target.author}`;
+  else if (target?.revision_id === null && !intent.restores) what = `has a hand-made deployment by ${target.author}`;
   if (!what) return;
   throw conflict("server_changes", `device "${device.name}" ${what}. To replace it, add --overwrite-server-changes.`);
 }
@@ -126,10 +126,10 @@ export async function changeDevice(
       intent.write?.();
       if (changed) record(ctx, cause, now, intent, repins);
       const description = cause.message || intent.description;
-      const overwriteLocalEdits = options.overwrite_local_edits;
-      const deployment = deploys ? deliver(ctx, cause, delivery, { description, overwriteLocalEdits }) : undefined;
+      const how = { description, restores: intent.restores, overwriteLocalEdits: options.overwrite_local_edits };
+      const deployment = deploys ? deliver(ctx, cause, delivery, how) : undefined;
       if (delivery && !deploys) moveInPlace(ctx, now, delivery.position);
-      if (!deploys && overwriteLocalEdits) clearWay(ctx, cause, now);
+      if (!deploys && how.overwriteLocalEdits) clearWay(ctx, cause, now);
       return answer(ctx, getDevice(ctx, device.id), { ...outcome, deployment_id: deployment?.id ?? null });
     });
     if (done) return done;

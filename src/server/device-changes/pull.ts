@@ -1,10 +1,9 @@
 import { printDocument } from "../../document/print.ts";
 import { InputError, isError, listNames } from "../../document/problem.ts";
 import { bindConfig } from "../../fleet/bind.ts";
-import type { Config, Device, Fleet, PatchEntry, RenderedFile, Target } from "../../fleet/model.ts";
+import type { Config, Device, Fleet, RenderedFile, Target } from "../../fleet/model.ts";
 import { renderDevice } from "../../fleet/render.ts";
-import { rootShape, shapeAt } from "../../fleet/shape.ts";
-import { findTarget, policyFor, whyNoFile } from "../../fleet/target.ts";
+import { findTarget, whyNoFile } from "../../fleet/target.ts";
 import type { PullRequest } from "../../protocol/agent.ts";
 import type { Slot } from "../../schema/schema.ts";
 import { ApiError, conflict } from "../api/error.ts";
@@ -17,6 +16,7 @@ import { ensureInstance, type InstanceFile, instanceFiles } from "../instances/s
 import { storeFile } from "../lifecycle/files.ts";
 import { firstPosition, type Position } from "../lifecycle/position.ts";
 import { byDevice } from "../lifecycle/report.ts";
+import { whyUndeclared } from "../patches/declared.ts";
 import { defaultRevision, loadRevision, schemaIdsOf } from "../revisions/store.ts";
 import { takingBack } from "../rollouts/track.ts";
 import { loadConfig } from "../schemas/store.ts";
@@ -59,19 +59,13 @@ function lastHolding(ctx: Context, device: DeviceRow, type: string, ids: readonl
   return deployment ? firstPosition(ctx, deployment) : undefined;
 }
 
-/** An entry for a key that this version of the schema lacks means nothing to the application. All others must fit. */
-function knownEntries(target: Target, device: Device): PatchEntry[] {
-  const root = rootShape(target.config, policyFor(target, device));
-  const isKnown = ({ path }: PatchEntry): boolean =>
-    path.every((key, i) => shapeAt(root, path.slice(0, i)).objection(key)?.().severity !== "error");
-  return (device.patch ?? []).filter(isKnown);
-}
-
 /** Renders with the first of `candidates` that is valid. */
 async function render(fleet: Fleet, target: Target, candidates: readonly Device[]): Promise<RenderedFile> {
   let refusal: InputError | undefined;
   for (const device of candidates) {
-    const rendered = await renderDevice(fleet, { ...device, patch: knownEntries(target, device) }, { only: target });
+    // An entry for a key that this version of the schema lacks means nothing to the application. All others must fit.
+    const patch = device.patch?.filter(({ path }) => whyUndeclared(target, device, path) === undefined);
+    const rendered = await renderDevice(fleet, { ...device, patch }, { only: target });
     if (rendered.files[0]) return rendered.files[0];
     refusal ??= rendered.valid ? whyNoFile(target, device) : new InputError(rendered.problems.filter(isError));
   }

@@ -68,7 +68,7 @@ export function rollBackDevice(
     action: "device.rolled_back",
     ...wayOf(ctx, device, request),
     pinned: true,
-    replacesAny: true,
+    restores: true,
     write() {
       leaveRollouts(ctx, device, `${cause.actor.name} rolled it back`);
       if (request.revision_id === undefined) forgetAdoptions(ctx, device.id);

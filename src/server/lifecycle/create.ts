@@ -8,7 +8,7 @@ import { trackReplacement } from "../rollouts/track.ts";
 import { newId } from "../store/id.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { firstPosition, notePosition, type Position, samePosition, writePosition } from "./position.ts";
-import { forgetAdoptions, setTarget } from "./target.ts";
+import { disown, forgetAdoptions, setTarget } from "./target.ts";
 
 export interface NewDeployment {
   readonly deviceId: string;
@@ -23,6 +23,8 @@ export interface NewDeployment {
   /** By default the device's target, and none for a hand-made deployment. */
   readonly parentId?: string | null;
   readonly rolloutId?: string;
+  /** It brings the robot away from files that were taken back or rolled back. */
+  readonly restores?: boolean;
   readonly overwriteLocalEdits?: boolean;
   readonly changes?: readonly AuditChange[];
   readonly sharedChanges?: string;
@@ -70,6 +72,7 @@ export function insertDeployment(ctx: Context, cause: Cause, device: DeviceRow, 
       request.description,
       ctx.now().toISOString(),
     ) as DeploymentRow;
+  if (request.restores) disown(ctx, device, deployment.id);
   const action = request.stage ? "deployment.staged" : "deployment.created";
   const { changes, sharedChanges } = request;
   recordAudit(ctx, cause, { action, subjectId: deployment.id, deviceId: device.id, changes, sharedChanges });

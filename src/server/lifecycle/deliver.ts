@@ -66,7 +66,10 @@ export async function prepareDeliveries(
 }
 
 export interface DeliverOptions
-  extends Pick<NewDeployment, "stage" | "rolloutId" | "overwriteLocalEdits" | "changes" | "sharedChanges"> {
+  extends Pick<
+    NewDeployment,
+    "stage" | "rolloutId" | "restores" | "overwriteLocalEdits" | "changes" | "sharedChanges"
+  > {
   readonly description: string;
   readonly sources?: StoredSources;
 }
@@ -75,7 +78,8 @@ export interface DeliverOptions
 export function deliver(ctx: Context, cause: Cause, delivery: Delivery, options: DeliverOptions): DeploymentRow {
   const { device, position, copyOf, files, releaseId } = delivery;
   if (!delivery.valid) throw new Error(`an invalid config was about to be deployed to ${device.id}`);
-  const { sources = new Map(), changes = auditChanges(delivery.changes), ...rest } = options;
+  const { sources = new Map(), ...rest } = options;
+  const changes = options.changes ?? (options.sharedChanges ? undefined : auditChanges(delivery.changes));
   const revisionId = copyOf?.revision_id === null ? undefined : (position.revision_id as string);
   const store = (): string[] => {
     const schemaIds = schemaIdsOf(ctx, revisionId as string);

@@ -1,27 +1,49 @@
 import { type AuditChange, CHANGES, recordAudit, SYSTEM } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
-import type { DeviceRow } from "../devices/row.ts";
+import { type DeviceRow, getDevice } from "../devices/row.ts";
 import { trackFallback } from "../rollouts/track.ts";
 import { auditChanges, inputChanges, patchChanges } from "./changes.ts";
-import { lastPosition, samePosition, writePosition } from "./position.ts";
-import { withdrawTarget } from "./target.ts";
+import { insertDeployment } from "./create.ts";
+import { lastPosition, notePosition, samePosition, writePosition } from "./position.ts";
+import { setTarget, withdrawTarget } from "./target.ts";
 
 /**
  * After a failure, what the robot runs is the target again, and the device has the revision and inputs that go with
  * it: no later change renders the failed values. A device that runs nothing has nothing to go back to, and keeps its own.
  */
 export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow): void {
-  withdrawTarget(ctx, device);
   const running = findDeployment(ctx, device.current_deployment_id);
+  withdrawTarget(ctx, device);
   if (!running) return;
-  const position = lastPosition(ctx, running);
-  trackFallback(ctx, device, running);
+  // The robot must not stay on files that were taken back, just because something that came after that has failed.
+  const instead = findDeployment(ctx, running.instead_id);
+  const restoring = instead?.error_status === "failed" ? undefined : instead;
+  if (restoring) sendAgain(ctx, getDevice(ctx, device.id), restoring, `${failure.id} had replaced it, and failed`);
+  const position = lastPosition(ctx, restoring ?? running);
+  trackFallback(ctx, device, restoring ?? running);
   if (samePosition(device, position)) return;
   writePosition(ctx, device.id, position);
   const changes = auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]);
   const cause = { actor: SYSTEM, message: `${failure.id} failed on the robot` };
   recordAudit(ctx, cause, { action: "device.fell_back", subjectId: device.id, deviceId: device.id, changes });
+}
+
+/** A deployment is used once, so going back to its files takes a copy. */
+export function sendAgain(ctx: Context, device: DeviceRow, wanted: DeploymentRow, why: string): void {
+  const position = lastPosition(ctx, wanted);
+  const description = `Back to ${wanted.id}: ${why}`;
+  const copy = insertDeployment(ctx, { actor: SYSTEM, message: description }, device, {
+    deviceId: device.id,
+    releaseId: wanted.release_id,
+    instanceIds: JSON.parse(wanted.instance_ids),
+    description,
+    parentId: device.current_deployment_id,
+    restores: true,
+    ...(wanted.revision_id !== null && { revisionId: position.revision_id ?? wanted.revision_id, inputs: position }),
+  });
+  if (wanted.revision_id === null) notePosition(ctx, copy.id, position);
+  setTarget(ctx, device, copy);
 }
 
 function changedPlaces(ctx: Context, { id, device_id }: DeploymentRow): string[] {
@@ -36,11 +58,11 @@ function changedPlaces(ctx: Context, { id, device_id }: DeploymentRow): string[]
 
 /** Whether the target was made on top of `failure` by changes to this device that touch none of the failed values. */
 export function inherits(ctx: Context, device: DeviceRow, failure: DeploymentRow): boolean {
-  if (device.pinned || device.target_deployment_id === device.current_deployment_id) return false;
+  if (failure.instead_id !== null || device.target_deployment_id === device.current_deployment_id) return false;
   const later: string[] = [];
   let link = findDeployment(ctx, device.target_deployment_id);
   for (; link && link.id !== failure.id; link = findDeployment(ctx, link.parent_id)) {
-    const ownChange = link.rollout_id === null && link.revision_id !== null && link.deployed_at === null;
+    const ownChange = link.rollout_id === null && link.revision_id !== null;
     if (!ownChange || link.revision_id !== failure.revision_id) return false;
     for (const place of changedPlaces(ctx, link)) later.push(place);
   }

@@ -1,14 +1,13 @@
 import type { Report, SyncRequest } from "../../protocol/agent.ts";
-import { type Cause, recordAudit, SYSTEM } from "../audit/record.ts";
+import { type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment, getDeployment } from "../deployments/row.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
 import { isBeingTakenBack, trackOutcome } from "../rollouts/track.ts";
 import { signal, transaction } from "../store/transaction.ts";
-import { insertDeployment } from "./create.ts";
 import { isNews } from "./decide.ts";
-import { fallBack, inherits } from "./fall-back.ts";
-import { lastPosition, notePosition, writePosition } from "./position.ts";
+import { fallBack, inherits, sendAgain } from "./fall-back.ts";
+import { lastPosition, writePosition } from "./position.ts";
 import { applyEvent } from "./status.ts";
 import { setTarget, withdrawTarget } from "./target.ts";
 
@@ -67,27 +66,12 @@ function passed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, runn
   recordAudit(ctx, byDevice(device), { action: "deployment.deployed", subjectId: deployment.id, deviceId: device.id });
 
   // It was withdrawn, and the robot had it already.
-  if (running && device.target_deployment_id === running.id) sendAgain(ctx, device, running, deployment);
+  if (running && device.target_deployment_id === running.id)
+    sendAgain(ctx, device, running, `${deployment.id} reached the robot before it was withdrawn`);
   else if (device.target_deployment_id === null) {
     writePosition(ctx, device.id, lastPosition(ctx, deployment));
     setTarget(ctx, device, deployment);
   }
-}
-
-/** A deployment is used once, so going back to its files takes a copy. */
-function sendAgain(ctx: Context, device: DeviceRow, wanted: DeploymentRow, unwanted: DeploymentRow): void {
-  const position = lastPosition(ctx, wanted);
-  const description = `Back to ${wanted.id}: ${unwanted.id} reached the robot before it was withdrawn`;
-  const copy = insertDeployment(ctx, { actor: SYSTEM, message: description }, device, {
-    deviceId: device.id,
-    releaseId: wanted.release_id,
-    instanceIds: JSON.parse(wanted.instance_ids),
-    description,
-    parentId: unwanted.id,
-    ...(wanted.revision_id !== null && { revisionId: position.revision_id ?? wanted.revision_id, inputs: position }),
-  });
-  if (wanted.revision_id === null) notePosition(ctx, copy.id, position);
-  setTarget(ctx, device, copy);
 }
 
 function failed(ctx: Context, before: DeviceRow, deployment: DeploymentRow, ran: DeploymentRow | undefined): void {

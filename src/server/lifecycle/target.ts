@@ -33,9 +33,20 @@ export function forgetAdoptions(ctx: Context, deviceId: string): void {
   ctx.db.query("UPDATE local_edits SET resolution = NULL WHERE device_id = ? AND resolution = 'adopt'").run(deviceId);
 }
 
+/** What the robot runs, and whatever it may have fetched since, is no longer a place to fall back to. */
+export function disown(ctx: Context, device: DeviceRow, insteadId: string | null): void {
+  ctx.db
+    .query(
+      `UPDATE deployments SET instead_id = nullif(?1, id)
+       WHERE device_id = ?2 AND sequence >= (SELECT sequence FROM deployments WHERE id = ?3)`,
+    )
+    .run(insteadId, device.id, device.current_deployment_id);
+}
+
 /** Drops a target that has not passed on the robot: what the robot runs is the target again. */
 export function withdrawTarget(ctx: Context, device: DeviceRow): void {
   if (device.target_deployment_id === device.current_deployment_id) return;
   setTarget(ctx, device, findDeployment(ctx, device.current_deployment_id));
+  disown(ctx, device, device.current_deployment_id);
   forgetAdoptions(ctx, device.id);
 }

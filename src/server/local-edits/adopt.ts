@@ -1,6 +1,6 @@
-import { toPointer } from "../../document/pointer.ts";
+import { fromPointer, startsWith, toPointer } from "../../document/pointer.ts";
 import { error, InputError, isError, type Problem, warning } from "../../document/problem.ts";
-import { sameValue, valueAt } from "../../document/value.ts";
+import { sameValue, type Value, valueAt } from "../../document/value.ts";
 import { printValue } from "../../document/value-text.ts";
 import { renderDevice } from "../../fleet/render.ts";
 import { findTarget } from "../../fleet/target.ts";
@@ -15,7 +15,7 @@ import type { DeviceRow } from "../devices/row.ts";
 import { auditChanges } from "../lifecycle/changes.ts";
 import type { Position } from "../lifecycle/position.ts";
 import { withValues } from "../patches/edit.ts";
-import { editedValues } from "../patches/from-file.ts";
+import { type EditedValue, editedValues } from "../patches/from-file.ts";
 import { chooseEdits } from "./choose.ts";
 import { decideEdit } from "./decide.ts";
 import { type Reading, readEdit } from "./read.ts";
@@ -24,7 +24,16 @@ import type { LocalEditRow } from "./record.ts";
 export interface Adoption {
   /** Absent where a problem is an error. */
   readonly position?: Position;
+  /** For each edit, the pointers that it sets. */
+  readonly pointers?: readonly (readonly string[])[];
   readonly problems: readonly Problem[];
+}
+
+/** An earlier edit of the same file may have been adopted and not deployed yet. What this one puts back must go back. */
+function withUndone({ adopted }: LocalEditRow, changed: readonly EditedValue[], file: Value): EditedValue[] {
+  const paths = (JSON.parse(adopted ?? "[]") as string[]).map((pointer) => fromPointer(pointer));
+  const undone = paths.filter((path) => !changed.some((edited) => startsWith(path, edited.path)));
+  return [...undone.map((path) => ({ path, after: valueAt(file, path) })), ...changed];
 }
 
 /**
@@ -51,7 +60,7 @@ export async function planAdoption(
   const wanted = edits.map(({ edit, reading: { values } }) => {
     const { before, after } = values as NonNullable<Reading["values"]>;
     const target = findTarget(fleet, edit.config_type, edit.slot);
-    const changed = editedValues(edit.filepath, before, after);
+    const changed = withUndone(edit, editedValues(edit.filepath, before, after), after);
     const reason = cause.message || `Adopted from an edit of ${edit.filepath} on the robot`;
     patched = withValues(patched, target, changed, {
       author: cause.actor.name,
@@ -75,7 +84,8 @@ export async function planAdoption(
       problems.push(warning(`is written as ${printValue(result)}`, place));
     }
   }
-  return { position: { ...device, patch: storeInputs(patched).patch, revision_id: revisionId }, problems };
+  const position = { ...device, patch: storeInputs(patched).patch, revision_id: revisionId };
+  return { position, pointers: wanted.map(({ changed }) => changed.map(({ path }) => toPointer(path))), problems };
 }
 
 export function adoptEdits(
@@ -87,7 +97,7 @@ export function adoptEdits(
   return changeDevice(ctx, cause, idOrName, request, async (device) => {
     const chosen = chooseEdits(ctx, device, request.files).filter(({ resolution }) => resolution !== "adopt");
     const edits = await Promise.all(chosen.map(async (edit) => ({ edit, reading: await readEdit(ctx, device, edit) })));
-    const { position, problems } = await planAdoption(ctx, cause, device, edits);
+    const { position, pointers, problems } = await planAdoption(ctx, cause, device, edits);
     if (!position) throw new InputError(problems.filter(isError));
     return {
       action: "device.patched",
@@ -98,7 +108,15 @@ export function adoptEdits(
       warnings: problems,
       write() {
         if (chosen.length > 0) chooseEdits(ctx, device, chosen);
-        for (const { edit, reading } of edits) decideEdit(ctx, cause, edit, "adopt", auditChanges(reading.changes));
+        for (const [i, { edit, reading }] of edits.entries()) {
+          decideEdit(
+            ctx,
+            cause,
+            { ...edit, adopted: JSON.stringify(pointers?.[i]) },
+            "adopt",
+            auditChanges(reading.changes),
+          );
+        }
       },
     };
   });

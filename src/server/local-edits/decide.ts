@@ -15,8 +15,8 @@ export function decideEdit(
 ): void {
   const id = edit.device_id;
   ctx.db
-    .query("UPDATE local_edits SET resolution = ? WHERE device_id = ? AND filepath = ?")
-    .run(action, id, edit.filepath);
+    .query("UPDATE local_edits SET resolution = ?, adopted = ? WHERE device_id = ? AND filepath = ?")
+    .run(action, edit.adopted, id, edit.filepath);
   recordAudit(ctx, cause, { action: `local_edit.${action}ed`, subjectId: id, deviceId: id, changes });
   signal(ctx, "target", id);
   signal(ctx, "device", id);

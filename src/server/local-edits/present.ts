@@ -32,7 +32,7 @@ async function problemsOf(ctx: Context, device: DeviceRow, edit: LocalEditRow, r
 export async function presentEdit(ctx: Context, device: DeviceRow, edit: LocalEditRow): Promise<LocalEdit> {
   const reading = await readEdit(ctx, device, edit);
   const problems = await problemsOf(ctx, device, edit, reading);
-  const { text, ...fields } = edit;
+  const { text, adopted, ...fields } = edit;
   return {
     object: "local_edit",
     ...fields,

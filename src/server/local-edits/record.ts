@@ -8,6 +8,7 @@ import { signal, transaction } from "../store/transaction.ts";
 export interface LocalEditRow extends LocalEdit {
   readonly device_id: string;
   readonly resolution: Resolution["action"] | null;
+  readonly adopted: string | null;
   readonly detected_at: string;
 }
 
@@ -36,8 +37,8 @@ export function recordLocalEdits(ctx: Context, device: DeviceRow, edits: readonl
       ctx.db
         .query(
           `INSERT OR REPLACE INTO local_edits
-             (device_id, filepath, config_type, slot, kind, instance_id, hash, text, resolution, detected_at)
-           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+             (device_id, filepath, config_type, slot, kind, instance_id, hash, text, resolution, adopted, detected_at)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
         )
         .run(
           device.id,
@@ -49,6 +50,7 @@ export function recordLocalEdits(ctx: Context, device: DeviceRow, edits: readonl
           edit.hash,
           edit.text,
           same ? old.resolution : null,
+          old?.instance_id === edit.instance_id ? old.adopted : null,
           same ? old.detected_at : ctx.now().toISOString(),
         );
       signal(ctx, "device", device.id);

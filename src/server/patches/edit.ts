@@ -11,6 +11,7 @@ import type { Cause } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { changeDevice, openDevice } from "../device-changes/change.ts";
 import { storeInputs } from "../devices/inputs.ts";
+import { whyUndeclared } from "./declared.ts";
 import { type EditedValue, editedValues, MOST_ENTRIES, readEdited } from "./from-file.ts";
 
 export type Stamp = Pick<PatchEntry, "author" | "reason" | "createdAt">;
@@ -67,6 +68,8 @@ async function makeEdit(
     throw new InputError("an opaque file has no paths; give its whole content, with --file", place);
   }
   const path = await resolvePatchPath(fleet, device, target, edit.path);
+  const undeclared = whyUndeclared(target, device, path);
+  if (undeclared) throw new InputError(undeclared, { ...place, path: toPointer(path) });
   let after: Value | undefined;
   if (edit.action === "set_text") after = await readPatchValue(fleet, device, target, path, edit.text);
   else if (edit.action === "set") after = readValue(edit.value, { ...place, path: toPointer(path) });

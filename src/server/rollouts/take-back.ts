@@ -34,6 +34,8 @@ function stoppedBefore(ctx: Context, member: MemberRow): MemberRow | undefined {
   if (!earlier) return undefined;
   const { undo } = rolloutByNumber(ctx, earlier.rollout);
   const kept = earlier.state === "healthy" || earlier.state === "unchanged";
+  // A device keeps its first files, since there is nothing before them.
+  if (kept && earlier.before_deployment_id === null) return undefined;
   return earlier.state !== "taken_back" && (undo === "all" || (undo !== null && !kept)) ? earlier : undefined;
 }
 
@@ -98,7 +100,7 @@ function goBack(ctx: Context, rollout: RolloutRow, way: WayBack, delivery: Deliv
   signal(ctx, "target", device.id);
   if (delivery) recordOwnChanges(ctx, cause, delivery);
   if (delivery?.deploys && !runsAlready(ctx, delivery))
-    deliver(ctx, cause, delivery, { description, ...trail(delivery) });
+    deliver(ctx, cause, delivery, { description, restores: true, ...trail(delivery) });
   else {
     if (!delivery || delivery.deploys) withdrawTarget(ctx, device);
     const position = delivery?.position ?? (running ? lastPosition(ctx, running) : way.position);
