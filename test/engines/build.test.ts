@@ -1,15 +1,15 @@
 import { expect, test } from "bun:test";
-import { cpSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tempDir } from "../support/cleanup.ts";
 import { ROOT } from "../support/needs.ts";
 
 /** A checkout in which nothing is built yet, on a machine that has Bun alone. */
 const checkout = tempDir();
-for (const name of ["src", "scripts", "package.json", "tsconfig.json"]) {
-  cpSync(join(ROOT, name), join(checkout, name), { recursive: true });
+for (const name of readdirSync(ROOT).filter((each) => !each.startsWith(".") && each !== "dist")) {
+  if (name === "src" || name === "scripts") cpSync(join(ROOT, name), join(checkout, name), { recursive: true });
+  else symlinkSync(join(ROOT, name), join(checkout, name));
 }
-for (const name of ["node_modules", "web", "examples", "docs"]) symlinkSync(join(ROOT, name), join(checkout, name));
 writeFileSync(join(checkout, "s.cue"), "a: int");
 writeFileSync(join(checkout, "s.json"), "{}");
 

@@ -3,6 +3,7 @@ import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { sameValue, valueAt } from "../../src/document/value.ts";
 import { parseValue } from "../../src/document/value-text.ts";
+import { diskReader } from "../../src/schema/disk.ts";
 import { startAgent, type TestAgent } from "../support/agent.ts";
 import { tempDir, writeFiles } from "../support/cleanup.ts";
 import { miru } from "../support/miru.ts";
@@ -58,6 +59,27 @@ describeWithEngines("the example fleet", () => {
     ["cue", "cue", 'import "list"\n_l: list.Range(0, 2000, 1)\nx: [for a in _l for b in _l for c in _l if a < 0 {a}]'],
     ["kcl", "k", "r = range(9999)\nx = all a in r { all b in r { all c in r { True } } }"],
   ]) {
+    test(`in ${language} has the digest that an application's copy of the schema has`, async () => {
+      const reader = diskReader(join(exampleIn(language), "schemas"));
+      const presented = { schema: `drive.${ending}`, files: {}, folders: {} };
+      let answer = await sites[language].agent.call("POST", "/configs/pull", presented);
+      while (answer.body.error?.code === "files_needed") {
+        const { files, folders } = answer.body.error.params;
+        for (const name of files) presented.files[name] = reader.read(name) ?? null;
+        for (const name of folders) presented.folders[name] = reader.list(name);
+        answer = await sites[language].agent.call("POST", "/configs/pull", presented);
+      }
+      expect(answer.body).toMatchObject({ config_type: "drive", source: "deployment" });
+    });
+
+    test(`in ${language} comes back from the server as a folder that renders the same`, async () => {
+      const { server, agent } = sites[language];
+      const cwd = join(tempDir(), "fleet");
+      expect(await server.cli(["export", cwd])).toMatchObject({ code: 0 });
+      const rendered = await miru(["render", "--device", "tug-03", "--config-type", "drive"], { cwd });
+      expect(rendered).toMatchObject({ code: 0, stdout: agent.file(DRIVE) });
+    });
+
     test(`in ${language} takes a patch, which computed fields see, and refuses a wrong one`, async () => {
       const { server, agent } = sites[language];
       const set = (path: string, value: string) =>

@@ -41,7 +41,8 @@ type Watch struct {
 
 func Start(maxTime time.Duration, maxMemory uint64) (*Watch, error) {
 	// The kernel's limit catches an allocation that is too sudden for the timer.
-	for resource, most := range map[int]uint64{unix.RLIMIT_DATA: 2*maxMemory + reserved, unix.RLIMIT_CORE: 0} {
+	kernel := map[int]uint64{unix.RLIMIT_DATA: 2*maxMemory + reserved, unix.RLIMIT_STACK: maxStack, unix.RLIMIT_CORE: 0}
+	for resource, most := range kernel {
 		var limit unix.Rlimit
 		if err := unix.Getrlimit(resource, &limit); err != nil {
 			return nil, err
