@@ -38,6 +38,7 @@ const rule = fc.oneof(
   fc.tuple(bound, bound, bound).map(([condition, yes, no]) =>
     Object.fromEntries([
       ["if", condition],
+      // biome-ignore lint/suspicious/noThenProperty: it is a keyword of JSON Schema
       ["then", yes],
       ["else", no],
     ]),
