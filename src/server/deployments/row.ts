@@ -14,6 +14,7 @@ export interface DeploymentRow {
   readonly latest_revision_id: string | null;
   readonly latest_inputs_hash: string | null;
   readonly staged_version: number | null;
+  readonly instead_id: string | null;
   readonly rollout_id: string | null;
   readonly overwrite_local_edits: 0 | 1;
   readonly author: string;

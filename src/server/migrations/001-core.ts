@@ -127,6 +127,8 @@ CREATE TABLE deployments (
   latest_inputs_hash TEXT,
   -- The device's version when this was staged.
   staged_version INTEGER,
+  -- Once it was withdrawn, taken back or rolled back: the deployment that the robot should run instead.
+  instead_id TEXT,
   rollout_id TEXT,
   overwrite_local_edits INTEGER NOT NULL DEFAULT 0,
   author TEXT NOT NULL,
@@ -153,6 +155,8 @@ CREATE TABLE local_edits (
   instance_id TEXT NOT NULL,
   hash TEXT,
   resolution TEXT,
+  -- The pointers that were adopted from this file since its instance was deployed, as a JSON list.
+  adopted TEXT,
   detected_at TEXT NOT NULL,
   text TEXT,
   PRIMARY KEY (device_id, filepath)
