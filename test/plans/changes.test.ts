@@ -1,11 +1,13 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { diffValues } from "../../src/document/diff.ts";
-import { removeAt, setAt, type Value } from "../../src/document/value.ts";
-import { createValueDiffer, type FileChange } from "../../src/fleet/plan/changes.ts";
+import { Overlay } from "../../src/document/overlay.ts";
+import { isMap, type Path, removeAt, setAt, type Value } from "../../src/document/value.ts";
+import type { FileChange } from "../../src/fleet/plan/changes.ts";
 import { printChanges } from "../../src/fleet/plan/definitions.ts";
 import { createTally } from "../../src/fleet/plan/groups.ts";
 import { diffLines } from "../../src/fleet/plan/lines.ts";
+import { createValueDiffer } from "../../src/fleet/plan/value-differ.ts";
 
 const SETTINGS = { seed: 7, numRuns: 300 };
 
@@ -25,9 +27,16 @@ const leaf = fc.constantFrom<Value | undefined>(
   shared,
   new Map(),
 );
-const steps = fc.array(fc.tuple(path, leaf), { maxLength: 6 });
-const edit = (value: Value, edits: [string[], Value | undefined][]) =>
-  edits.reduce<Value>((next, [at, to]) => (to === undefined ? removeAt(next, at) : setAt(next, at, to)), value);
+const steps = fc.array(fc.tuple(path, leaf), { maxLength: 10, size: "max" });
+const edit = (value: Value, edits: [string[], Value | undefined][], set = setAt) =>
+  edits.reduce<Value>((next, [at, to]) => (to === undefined ? removeAt(next, at) : set(next, at, to)), value);
+
+/** As the renderer sets a value: an overlay where the key exists, else a copy. */
+function layOver(value: Value | undefined, [key, ...rest]: Path, to: Value): Value {
+  if (key === undefined) return to;
+  if (!isMap(value) || !value.has(key)) return setAt(value, [key, ...rest], to);
+  return new Overlay(value).replace(key, layOver(value.get(key), rest, to));
+}
 
 test("the remembering differ agrees with the plain one over any run of devices", () => {
   fc.assert(
@@ -35,7 +44,7 @@ test("the remembering differ agrees with the plain one over any run of devices",
       const [oldBase, newBase] = [edit(new Map(), first), edit(new Map(), [...first, ...second])];
       const differ = createValueDiffer({ kind: "value" });
       for (const [oldOwn, newOwn] of devices) {
-        const [before, after] = [edit(oldBase, oldOwn), edit(newBase, newOwn)];
+        const [before, after] = [edit(oldBase, oldOwn, layOver), edit(newBase, newOwn, layOver)];
         expect(differ(before, after)).toEqual(
           printChanges(diffValues(before, after)).map((each) => ({ kind: "value", ...each })),
         );

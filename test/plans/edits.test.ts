@@ -201,6 +201,18 @@ devices:
       { "policies/n.yaml": "base: { x: 1 }", "devices.csv": "name,metadata.serial\na,0001\n" },
     ],
     [
+      "more devices than fit one file",
+      {
+        "policies/n.yaml": "base: { x: 1 }",
+        ...Object.fromEntries(
+          [..."abcd"].map((name) => [
+            `devices/${name}.yaml`,
+            `devices: { ${name}: { metadata: { map: ${name.repeat(3e6)} } } }`,
+          ]),
+        ),
+      },
+    ],
+    [
       "a base and a schema of several files outside",
       {
         ...ONE,

@@ -1,8 +1,7 @@
-import { toPointer } from "../../document/pointer.ts";
-import { isMap, sameValue, type Value, type ValueMap } from "../../document/value.ts";
-import { printValue } from "../../document/value-text.ts";
+import type { Value } from "../../document/value.ts";
 import type { RenderedFile } from "../model.ts";
 import { diffLines } from "./lines.ts";
+import { createValueDiffer, type ValueDiffer } from "./value-differ.ts";
 
 /** One of a device's files, rendered or stored. An opaque file's value is its text. */
 export interface FileState {
@@ -59,73 +58,6 @@ export function sameSlot(
   b: Pick<FileState, "configType" | "slot">,
 ): boolean {
   return a.configType === b.configType && a.slot === b.slot;
-}
-
-type Subject = Pick<FileChange, "kind" | "config_type" | "slot">;
-
-/** One path, with the pair of values that was last compared there. */
-interface Spot {
-  readonly path: string;
-  children: Map<string, Spot> | undefined;
-  before: Value | undefined;
-  after: Value | undefined;
-  changes: readonly FileChange[];
-}
-
-const NONE: readonly FileChange[] = [];
-
-const spotAt = (path: string): Spot => ({
-  path,
-  children: undefined,
-  before: undefined,
-  after: undefined,
-  changes: NONE,
-});
-
-export type ValueDiffer = (before: Value | undefined, after: Value | undefined) => readonly FileChange[];
-
-/**
- * Compares as `diffValues` does. Devices that follow one another share most of their containers, so a pair that was
- * just compared at the same path costs nothing, and gives the very same change objects.
- */
-export function createValueDiffer(subject: Subject): ValueDiffer {
-  const compare = (spot: Spot, before: Value | undefined, after: Value | undefined): readonly FileChange[] => {
-    if (Object.is(before, spot.before) && Object.is(after, spot.after)) return spot.changes;
-    if (isMap(before) && isMap(after)) spot.changes = compareMaps(spot, before, after);
-    else if (sameValue(before, after)) spot.changes = NONE;
-    else spot.changes = [{ ...subject, path: spot.path, before: textOf(before), after: textOf(after) }];
-    spot.before = before;
-    spot.after = after;
-    return spot.changes;
-  };
-
-  const compareMaps = (spot: Spot, before: ValueMap, after: ValueMap): readonly FileChange[] => {
-    const changes: FileChange[] = [];
-    const visit = (key: string, old: Value | undefined, next: Value | undefined): void => {
-      spot.children ??= new Map();
-      let child = spot.children.get(key);
-      if (!child) {
-        child = spotAt(spot.path + toPointer([key]));
-        spot.children.set(key, child);
-      }
-      for (const change of compare(child, old, next)) changes.push(change);
-    };
-    let shared = 0;
-    for (const [key, next] of after) {
-      const old = before.get(key);
-      if (old !== undefined) shared++;
-      if (!Object.is(old, next)) visit(key, old, next);
-    }
-    if (shared < before.size) for (const [key, old] of before) if (!after.has(key)) visit(key, old, undefined);
-    return changes;
-  };
-
-  const root = spotAt("");
-  return (before, after) => compare(root, before, after);
-}
-
-function textOf(value: Value | undefined): string | null {
-  return value === undefined ? null : printValue(value);
 }
 
 export type FileDiffer = (before: readonly FileState[], after: readonly FileState[]) => FileChange[];

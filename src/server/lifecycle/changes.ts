@@ -1,7 +1,8 @@
 import { fromPlain } from "../../document/plain.ts";
 import type { Value } from "../../document/value.ts";
 import { parseValue } from "../../document/value-text.ts";
-import { createValueDiffer, type FileChange } from "../../fleet/plan/changes.ts";
+import type { FileChange } from "../../fleet/plan/changes.ts";
+import { createValueDiffer } from "../../fleet/plan/value-differ.ts";
 import type { AuditChange } from "../audit/record.ts";
 import type { StoredInputs, StoredPatchEntry } from "../devices/inputs.ts";
 

@@ -9,7 +9,8 @@ import { renderDevice, renderDevices } from "../../fleet/render.ts";
 import { describeSkipped } from "../../fleet/report.ts";
 import type { StalePatch } from "../../protocol/plan.ts";
 import type { Context } from "../context.ts";
-import { type InstanceFile, instanceFiles } from "../instances/store.ts";
+import type { InstanceFile } from "../instances/store.ts";
+import { createFileLister } from "../queries/devices.ts";
 import { restoreFiles, storedState } from "../queries/restore.ts";
 import { getRelease } from "../releases/store.ts";
 import { inBatches } from "../store/batches.ts";
@@ -56,6 +57,7 @@ export async function findOutcome(ctx: Context, setting: Setting, candidates: re
   const skipped: { device: string; skipped: readonly SkippedOverride[] }[] = [];
   const tally = createTally();
   const compare = createComparer(ctx, setting.release);
+  const filesOf = createFileLister(ctx);
   let refused = false;
 
   // Side by side, like devices share the most, in their renders and in their changes.
@@ -79,7 +81,7 @@ export async function findOutcome(ctx: Context, setting: Setting, candidates: re
       if (rendered.skipped.length > 0) skipped.push({ device: name, skipped: rendered.skipped });
       refused ||= !rendered.valid;
       if (refused) continue;
-      const stored = candidate.deployment ? instanceFiles(ctx, candidate.deployment.instance_ids) : [];
+      const stored = filesOf(candidate.deployment);
       const files = rendered.files.map(stateOf);
       const entry = { candidate, files, stored, dropped };
       verdicts.push({ candidate, dropped, deploys: deploys(entry, setting.release) });

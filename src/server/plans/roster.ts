@@ -6,12 +6,11 @@ import type { Device } from "../../fleet/model.ts";
 import type { FileChange } from "../../fleet/plan/changes.ts";
 import { printChanges } from "../../fleet/plan/definitions.ts";
 import type { Context } from "../context.ts";
-import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
 import { readInputs, type StoredInputs, storeInputs } from "../devices/inputs.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
 import { checkVersion } from "../devices/version.ts";
 import { groupPath } from "../groups/store.ts";
-import { readAllDevices } from "../queries/devices.ts";
+import { findMaking, type Making, readAllDevices } from "../queries/devices.ts";
 import { inBatches } from "../store/batches.ts";
 import { type AppliedDevice, appliedDevice, renamedDevices } from "./applied-devices.ts";
 import { readMap } from "./edit-files.ts";
@@ -29,7 +28,7 @@ export interface Candidate {
   /** Its tags and metadata once the rollout that it waits for has moved it. */
   readonly intended: Labels | undefined;
   /** Its target, which the plan's files are compared with. */
-  readonly deployment: DeploymentRow | undefined;
+  readonly deployment: Making | undefined;
   /** Only for a folder's device. */
   readonly applied: AppliedDevice | undefined;
   /** Whether the request itself gives its tags and metadata. */
@@ -106,7 +105,7 @@ function createStanding(ctx: Context): (row: DeviceRow | undefined) => Standing 
     row,
     groupBefore: row && pathOf(row),
     intended: row && intendedOf(row),
-    deployment: row && findDeployment(ctx, row.target_deployment_id),
+    deployment: row && findMaking(ctx, row.target_deployment_id),
   });
 }
 

@@ -7,6 +7,7 @@ import type { Fleet } from "../../fleet/model.ts";
 import { type DefinitionDiff, diffDefinitions, overlapping, printChanges } from "../../fleet/plan/definitions.ts";
 import type { ServerChange } from "../../protocol/plan.ts";
 import type { Context } from "../context.ts";
+import { getDeployment } from "../deployments/row.ts";
 import { getRevision, loadRevision, type RevisionRow } from "../revisions/store.ts";
 import { requestedSince } from "./applied-devices.ts";
 import { type Labels, sameLabels } from "./moves.ts";
@@ -90,9 +91,13 @@ function undoneLabels(ctx: Context, candidate: Candidate, deviceId: string, inte
 
 const readSide = (text: string | null): Value | undefined => (text === null ? undefined : parseValue(text));
 
-export function discardedDeployment({ device: { name }, row, deployment }: Candidate): ServerChange | undefined {
+export function discardedDeployment(
+  ctx: Context,
+  { device: { name }, row, deployment }: Candidate,
+): ServerChange | undefined {
   const told = (description: string): ServerChange => ({ kind: "deployment", name, description, changes: [] });
   if (row?.ahead_deployment_id) return told(`runs ${row.ahead_deployment_id}, which is newer than this server's data`);
   if (deployment?.revision_id !== null) return undefined;
-  return told(`has ${deployment.id}, made by hand by ${deployment.author} ("${deployment.description}")`);
+  const { id, author, description } = getDeployment(ctx, deployment.id);
+  return told(`has ${id}, made by hand by ${author} ("${description}")`);
 }

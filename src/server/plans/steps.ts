@@ -39,7 +39,7 @@ export async function planSteps(ctx: Context, verdicts: readonly Verdict[], aim:
     for (const verdict of batch) {
       const { candidate, deploys } = verdict;
       const { row, intended, stored } = candidate;
-      const ofDeployment = discardedDeployment(candidate);
+      const ofDeployment = discardedDeployment(ctx, candidate);
       if (row?.pinned || (ofDeployment && !candidate.given && !aim.isChosen(candidate))) continue;
       const step = stepOf(verdict, aim);
       counts[step.moves === "later" ? "later" : deploys ? "deployed" : "unchanged"]++;

@@ -9,11 +9,12 @@ import type { InstanceFile } from "../instances/store.ts";
 import { loadRevision } from "../revisions/store.ts";
 import { inBatches } from "../store/batches.ts";
 import { getContent } from "../store/contents.ts";
+import type { Making } from "./devices.ts";
 import { deploymentValues, instanceValue } from "./values.ts";
 
 export interface Wanted {
   readonly name: string;
-  readonly deployment: Pick<DeploymentRow, "revision_id" | "inputs_hash" | "rollout_id">;
+  readonly deployment: Making;
   /** Those of its files whose values are needed. */
   readonly files: readonly InstanceFile[];
   /** Inputs that are parsed already, and are likely the deployment's too. */

@@ -7,11 +7,9 @@ import { offer } from "../../fleet/target.ts";
 import type { DeviceValue, FleetValues } from "../../protocol/query.ts";
 import { notFound } from "../api/error.ts";
 import type { Context } from "../context.ts";
-import { findDeployment } from "../deployments/row.ts";
 import type { DeviceRow } from "../devices/row.ts";
-import { instanceFiles } from "../instances/store.ts";
 import { inBatches } from "../store/batches.ts";
-import { readAllDevices } from "./devices.ts";
+import { createFileLister, findMaking, readAllDevices } from "./devices.ts";
 import { restoreFiles } from "./restore.ts";
 
 export interface Question {
@@ -82,12 +80,13 @@ async function survey(ctx: Context, question: Question): Promise<Survey> {
   let found: Path | undefined;
   let sample: Value | undefined;
   let size = 0;
+  const filesOf = createFileLister(ctx);
 
   const rows = (await readAllDevices(ctx)).filter((row) => !row.archived_at);
   for await (const batch of inBatches(rows, 64)) {
     const wanted = batch.flatMap((row) => {
-      const deployment = findDeployment(ctx, row[`${question.deployment}_deployment_id`]);
-      const files = instanceFiles(ctx, deployment?.instance_ids ?? "[]");
+      const deployment = findMaking(ctx, row[`${question.deployment}_deployment_id`]);
+      const files = filesOf(deployment);
       const file = files.find((each) => each.config_type === question.config_type && each.slot === slot);
       return deployment && file ? { row, name: row.name, deployment, file, files: [file] } : [];
     });

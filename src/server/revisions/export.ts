@@ -1,3 +1,4 @@
+import { MAX_FILE_BYTES } from "../../document/limits.ts";
 import { printDocument } from "../../document/print.ts";
 import { isMap } from "../../document/value.ts";
 import { portableFiles } from "../../fleet/plan/portable.ts";
@@ -13,6 +14,8 @@ import { getRevision, loadRevision } from "./store.ts";
 
 const DEVICES_FILE = "devices.yaml";
 const HEADING = "devices:\n";
+/** In characters, of which each may take three bytes. */
+const FULL_LIST = MAX_FILE_BYTES / 4;
 
 /** The newest revision and the devices as a fleet folder, which applies back as no change. */
 export async function exportFleet(ctx: Context): Promise<FleetExport> {
@@ -24,7 +27,8 @@ export async function exportFleet(ctx: Context): Promise<FleetExport> {
   const devices = rows.values().map((row) => readInputs(row.name, { ...labelsOf(row), patch: "[]" }));
 
   const invalid: string[] = [];
-  let data = (files.get(DEVICES_FILE)?.data ?? "") + HEADING;
+  let list = { name: DEVICES_FILE, data: (files.get(DEVICES_FILE)?.data ?? "") + HEADING };
+  files.set(list.name, list);
   let next = 0;
   for await (const { valid } of renderDevices(fleet, devices)) {
     const row = rows[next++] as DeviceRow;
@@ -32,10 +36,13 @@ export async function exportFleet(ctx: Context): Promise<FleetExport> {
     const listing = new Map([["devices", new Map([[row.name, new Map(entry)]])]]);
     const text = printDocument(listing, "yaml").slice(HEADING.length);
     // Listed, it would stop every apply of the folder.
-    data += valid ? text : `  # Not valid on this revision:\n${text.replace(/^ {2}/gm, "  # ")}`;
+    if (list.data.length > FULL_LIST) {
+      list = { name: `devices/from-${next}.yaml`, data: HEADING };
+      files.set(list.name, list);
+    }
+    list.data += valid ? text : `  # Not valid on this revision:\n${text.replace(/^ {2}/gm, "  # ")}`;
     if (!valid) invalid.push(row.name);
   }
-  files.set(DEVICES_FILE, { name: DEVICES_FILE, data });
   return {
     object: "fleet_export",
     revision_id: revision.id,
