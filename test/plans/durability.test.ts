@@ -58,7 +58,10 @@ test("an apply that is killed as it writes is wholly there or wholly absent, and
   const acknowledged = (await answer)?.status === 200;
   expect(acknowledged ? [WHOLE] : [WHOLE, WHOLE.map(() => 0)]).toContainEqual(countRows() as number[]);
 
+  const rolloutEnds = () =>
+    until("the rollout to end", async () => (await server.api("GET", "/rollouts/latest")).body.ended_at);
   await server.restart();
+  if (countRows()[0] === DEVICES) await rolloutEnds();
   const again = await plan();
   const applied = await server.api("POST", `/plans/${again}/apply`, {});
   await server.stop("SIGKILL");
@@ -66,7 +69,7 @@ test("an apply that is killed as it writes is wholly there or wholly absent, and
   expect(countRows()).toEqual(WHOLE);
 
   await server.restart();
-  await until("the rollout to end", async () => (await server.api("GET", "/rollouts/latest")).body.ended_at);
+  await rolloutEnds();
   expect(countRows(["deployments"])).toEqual([DEVICES]);
   if (applied.body.changed) expect(await server.api("POST", `/plans/${again}/apply`, {})).toEqual(applied);
 });
