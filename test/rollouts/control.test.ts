@@ -84,6 +84,16 @@ describe("an aborted revision", () => {
     expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", HARMFUL, "1.0"]);
   });
 
+  test("gives way to the last files that passed, where the untried ones before it fail", async () => {
+    const fleet = await running(["a"]);
+    await fleet.apply({ light: HARMFUL });
+    await fleet.apply({ light: "1.5" });
+    await fleet.settle();
+    await fleet.act("abort");
+    await fleet.settle();
+    expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", HARMFUL, "1.0"]);
+  });
+
   test("stays on the healthy devices with keep", async () => {
     const fleet = await running(["a", "b"]);
     await fleet.apply({ light: "1.5" });

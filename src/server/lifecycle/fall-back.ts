@@ -16,10 +16,8 @@ export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow
   const running = findDeployment(ctx, device.current_deployment_id);
   withdrawTarget(ctx, device);
   if (!running) return;
-  // The robot must not stay on files that were taken back, just because something that came after that has failed.
-  const instead = findDeployment(ctx, running.instead_id);
-  const restoring = instead?.error_status === "failed" ? undefined : instead;
-  if (restoring) sendAgain(ctx, getDevice(ctx, device.id), restoring, `${failure.id} had replaced it, and failed`);
+  const restoring = wayOff(ctx, running);
+  if (restoring) sendAgain(ctx, getDevice(ctx, device.id), restoring, `${failure.id} failed`);
   const position = lastPosition(ctx, restoring ?? running);
   trackFallback(ctx, device, restoring ?? running);
   if (samePosition(device, position)) return;
@@ -27,6 +25,25 @@ export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow
   const changes = auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]);
   const cause = { actor: SYSTEM, message: `${failure.id} failed on the robot` };
   recordAudit(ctx, cause, { action: "device.fell_back", subjectId: device.id, deviceId: device.id, changes });
+}
+
+/**
+ * The robot must not stay on files that were taken back, just because something that came after that has failed. If
+ * the way back itself failed, the last files that did pass are left to try.
+ */
+function wayOff(ctx: Context, running: DeploymentRow): DeploymentRow | undefined {
+  const instead = findDeployment(ctx, running.instead_id);
+  if (instead?.error_status !== "failed") return instead;
+  const passed = ctx.db
+    .query<DeploymentRow, [string, number | null]>(
+      `SELECT * FROM deployments
+       WHERE device_id = ? AND sequence < ? AND deployed_at NOT NULL AND instead_id IS NULL AND error_status <> 'failed'
+       ORDER BY sequence DESC LIMIT 1`,
+    )
+    .get(running.device_id, running.sequence);
+  return passed && ![instead, running].some(({ instance_ids }) => instance_ids === passed.instance_ids)
+    ? passed
+    : undefined;
 }
 
 /** A deployment is used once, so going back to its files takes a copy. */

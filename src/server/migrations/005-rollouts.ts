@@ -39,11 +39,11 @@ CREATE TABLE rollout_members (
   changes INTEGER,
   inputs_change TEXT, -- {tags: [before, after], metadata: [before, after], dropped: [patch entry]}
   reason TEXT,
-  deployment_id TEXT,
-  -- The sequence of the device's target once the rollout had moved it, and where the device stood before.
+  staged_id TEXT,
+  -- The sequences of the device's target after the move and before it: 0 for none, equal where its files stayed.
   sequence INTEGER,
-  before_revision_id TEXT,
-  before_deployment_id TEXT,
+  before_sequence INTEGER,
+  before_revision INTEGER,
   before_rollout INTEGER,
   PRIMARY KEY (rollout, device_id)
 ) STRICT, WITHOUT ROWID;

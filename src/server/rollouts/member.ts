@@ -1,4 +1,5 @@
 import type { Context } from "../context.ts";
+import type { DeploymentRow } from "../deployments/row.ts";
 
 export type MemberState =
   | "later"
@@ -25,10 +26,10 @@ export interface MemberRow {
   readonly changes: 0 | 1 | null;
   readonly inputs_change: string | null;
   readonly reason: string | null;
-  readonly deployment_id: string | null;
+  readonly staged_id: string | null;
   readonly sequence: number | null;
-  readonly before_revision_id: string | null;
-  readonly before_deployment_id: string | null;
+  readonly before_sequence: number | null;
+  readonly before_revision: number | null;
   readonly before_rollout: number | null;
 }
 
@@ -36,6 +37,16 @@ export function findMember(ctx: Context, rollout: number | null, deviceId: strin
   if (rollout === null) return undefined;
   const sql = "SELECT * FROM rollout_members WHERE rollout = ? AND device_id = ?";
   return ctx.db.query<MemberRow, [number, string]>(sql).get(rollout, deviceId) ?? undefined;
+}
+
+/** The device's target after the member's move, or before it. */
+export function targetAt(
+  ctx: Context,
+  { device_id }: Pick<MemberRow, "device_id">,
+  sequence: number | null,
+): DeploymentRow | undefined {
+  const sql = "SELECT * FROM deployments WHERE device_id = ? AND sequence = ? ORDER BY rowid DESC LIMIT 1";
+  return ctx.db.query<DeploymentRow, [string, number | null]>(sql).get(device_id, sequence) ?? undefined;
 }
 
 export function updateMember(ctx: Context, member: MemberRow, fields: Partial<MemberRow>): void {

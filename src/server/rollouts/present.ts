@@ -5,7 +5,7 @@ import type { Context } from "../context.ts";
 import { describeWait, type Status } from "../lifecycle/decide.ts";
 import { getRevision } from "../revisions/store.ts";
 import { type Action, refusalOf } from "./control.ts";
-import { type Count, countsOf, type MemberRow, sum } from "./member.ts";
+import { type Count, countsOf, type MemberRow, sum, targetAt } from "./member.ts";
 import { causeOf, isOvertaken, type RolloutRow, wavesOf } from "./row.ts";
 import { IS_HELD, SENT } from "./watch.ts";
 import { quotaAt } from "./waves.ts";
@@ -114,7 +114,8 @@ export function listRolloutDevices(
     device_name: line.name,
     state: line.shown,
     wave: line.wave || null,
-    deployment_id: line.deployment_id,
+    deployment_id:
+      line.sequence === line.before_sequence ? line.staged_id : (targetAt(ctx, line, line.sequence)?.id ?? null),
     reason: line.reason ?? describeWait(line),
   }));
 }

@@ -39,6 +39,7 @@ async function takeTurns(
     return { device, position: { revision_id: rollout.revision_id, ...makeChange(device, member.inputs_change) } };
   });
   const deliveries = await prepareDeliveries(ctx, moves, differ);
+  await new Promise(setImmediate);
   transaction(ctx, () => {
     const now = rolloutByNumber(ctx, rollout.number);
     if (now.status !== rollout.status || now.wave !== rollout.wave) return;
@@ -69,8 +70,9 @@ function whyPassedBy(ctx: Context, rollout: RolloutRow, device: DeviceRow): stri
 }
 
 function create(ctx: Context, rollout: RolloutRow, { delivery, trail, sources }: Turn, stage: boolean): DeploymentRow {
-  return deliver(ctx, causeOf(rollout), delivery, {
-    description: describe(rollout),
+  const message = subjectOf(rollout);
+  return deliver(ctx, { ...causeOf(rollout), message }, delivery, {
+    description: message || `Rollout ${rollout.number}`,
     rolloutId: rollout.id,
     overwriteLocalEdits: rollout.overwrite_local_edits === 1,
     stage,
@@ -80,8 +82,9 @@ function create(ctx: Context, rollout: RolloutRow, { delivery, trail, sources }:
 }
 
 /** The whole message is on the rollout; each of its deployments repeats only the start. */
-function describe({ number, message }: RolloutRow): string {
-  return message.split("\n", 1)[0]?.slice(0, 100).toWellFormed() || `Rollout ${number}`;
+function subjectOf({ message }: RolloutRow): string {
+  const [line = ""] = message.split("\n", 1);
+  return line.length > 100 ? `${line.slice(0, 99).toWellFormed()}…` : line;
 }
 
 /** Finds out whose files change, since only those can prove a wave healthy. A staged rollout also stages them. */
@@ -96,7 +99,7 @@ export function surveyMembers(
     const deploys = delivery.valid && delivery.deploys && !whyPassedBy(ctx, rollout, delivery.device);
     const changes = deploys && changesFiles(delivery) ? 1 : 0;
     if (!deploys || rollout.status !== "staged") return updateMember(ctx, member, { changes });
-    updateMember(ctx, member, { changes, state: "staged", deployment_id: create(ctx, rollout, turn, true).id });
+    updateMember(ctx, member, { changes, state: "staged", staged_id: create(ctx, rollout, turn, true).id });
   });
 }
 
@@ -116,7 +119,7 @@ export function sendMembers(
     // A patch or retag since the survey may have left it nothing to prove.
     if (!isLastWave(rollout) && !changesFiles(delivery)) return updateMember(ctx, member, { changes: 0 });
     const passedBy = whyPassedBy(ctx, rollout, device);
-    const staged = findDeployment(ctx, member.deployment_id);
+    const staged = findDeployment(ctx, member.staged_id);
     const fresh =
       staged?.activity_status === "staged" &&
       staged.staged_version === device.version &&
@@ -124,7 +127,7 @@ export function sendMembers(
     if (fresh && !passedBy) return void deployStaged(ctx, causeOf(rollout), staged.id);
     if (staged) applyEvent(ctx, staged, "dropped");
 
-    const left = { wave: rollout.wave, deployment_id: null };
+    const left = { wave: rollout.wave, staged_id: null };
     if (passedBy) return updateMember(ctx, member, { ...left, state: "skipped", reason: passedBy });
     if (!delivery.valid) {
       const problems = delivery.problems.filter(isError).slice(0, 3);

@@ -9,10 +9,10 @@ import { sameFiles } from "../lifecycle/files.ts";
 import { firstPosition, lastPosition, moveInPlace, type Position, samePosition } from "../lifecycle/position.ts";
 import { applyEvent } from "../lifecycle/status.ts";
 import { withdrawTarget } from "../lifecycle/target.ts";
-import { defaultRevision } from "../revisions/store.ts";
+import { defaultRevision, getRevision } from "../revisions/store.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { undoChange } from "./inputs-change.ts";
-import { findMember, type MemberRow, setRolloutOf, updateMember } from "./member.ts";
+import { findMember, type MemberRow, setRolloutOf, targetAt, updateMember } from "./member.ts";
 import { type RolloutRow, rolloutByNumber, updateRollout } from "./row.ts";
 import { recordOwnChanges } from "./send.ts";
 import { mustUndo } from "./track.ts";
@@ -35,7 +35,7 @@ function stoppedBefore(ctx: Context, member: MemberRow): MemberRow | undefined {
   const { undo } = rolloutByNumber(ctx, earlier.rollout);
   const kept = earlier.state === "healthy" || earlier.state === "unchanged";
   // A device keeps its first files, since there is nothing before them.
-  if (kept && earlier.before_deployment_id === null) return undefined;
+  if (kept && earlier.before_sequence === 0) return undefined;
   return earlier.state !== "taken_back" && (undo === "all" || (undo !== null && !kept)) ? earlier : undefined;
 }
 
@@ -44,8 +44,9 @@ function wayBack(ctx: Context, rollout: RolloutRow, member: MemberRow, device: D
   for (let next: MemberRow | undefined = member; next; next = stoppedBefore(ctx, next)) members.push(next);
   const oldest = members.at(-1) as MemberRow;
   const inputs = members.reduce((all, { inputs_change }) => undoChange(all, inputs_change), undoChange(device, null));
-  let before = findDeployment(ctx, oldest.before_deployment_id);
-  let position: Position = { revision_id: oldest.before_revision_id, ...inputs };
+  let before = targetAt(ctx, oldest, oldest.before_sequence);
+  const revision_id = oldest.before_revision === null ? null : getRevision(ctx, oldest.before_revision).id;
+  let position: Position = { revision_id, ...inputs };
   while (before?.error_status === "failed") {
     before = findDeployment(ctx, before.parent_id);
     position = before ? lastPosition(ctx, before) : { ...position, revision_id: null };
@@ -78,7 +79,7 @@ async function prepare(ctx: Context, ways: readonly WayBack[], differ: FileDiffe
   await add(
     ways.flatMap(({ device, before, members }) => {
       if (deliveries.has(device.id) || !before) return [];
-      const replaced = members.at(-1)?.deployment_id !== null;
+      const replaced = members.at(-1)?.sequence !== before.sequence;
       return [{ device, position: (replaced ? lastPosition : firstPosition)(ctx, before), copyOf: before }];
     }),
   );
@@ -134,6 +135,7 @@ export async function takeBackMembers(
     return mustUndo(rollout, member, device) ? [wayBack(ctx, rollout, member, device)] : [];
   });
   const deliveries = await prepare(ctx, ways, differ);
+  await new Promise(setImmediate);
 
   transaction(ctx, () => {
     const now = rolloutByNumber(ctx, rollout.number);
@@ -155,7 +157,7 @@ export async function takeBackMembers(
 }
 
 function cancel(ctx: Context, member: MemberRow): void {
-  const staged = findDeployment(ctx, member.deployment_id);
+  const staged = findDeployment(ctx, member.staged_id);
   if (staged) applyEvent(ctx, staged, "dropped");
   if (member.state !== "later") updateMember(ctx, member, { state: "cancelled" });
 }

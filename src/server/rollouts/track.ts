@@ -2,6 +2,7 @@ import { conflict } from "../api/error.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment } from "../deployments/row.ts";
 import type { DeviceRow } from "../devices/row.ts";
+import { getRevision } from "../revisions/store.ts";
 import { signal } from "../store/transaction.ts";
 import { findMember, type MemberRow, setRolloutOf, updateMember } from "./member.ts";
 import { getRollout, type RolloutRow, rolloutByNumber, wavesOf } from "./row.ts";
@@ -60,13 +61,14 @@ export function trackMove(
   deployment: DeploymentRow | undefined,
 ): void {
   if (deployment) trackReplacement(ctx, device, `rollout ${rollout.number} replaced its deployment`);
+  const before = findDeployment(ctx, device.target_deployment_id)?.sequence ?? 0;
   updateMember(ctx, member, {
     state: deployment ? "sent" : "unchanged",
     wave: rollout.wave,
-    deployment_id: deployment?.id ?? null,
-    sequence: (deployment ?? findDeployment(ctx, device.target_deployment_id))?.sequence ?? 0,
-    before_revision_id: device.revision_id,
-    before_deployment_id: device.target_deployment_id,
+    staged_id: null,
+    sequence: deployment?.sequence ?? before,
+    before_sequence: before,
+    before_revision: device.revision_id === null ? null : getRevision(ctx, device.revision_id).number,
     before_rollout: device.rollout_number,
   });
   setRolloutOf(ctx, device.id, rollout.number);
@@ -76,7 +78,7 @@ function stagedMember(ctx: Context, deployment: DeploymentRow): MemberRow | unde
   if (deployment.rollout_id === null) return undefined;
   const member = findMember(ctx, getRollout(ctx, deployment.rollout_id).number, deployment.device_id);
   const unsent = member?.state === "staged" || member?.state === "pending";
-  return unsent && member.deployment_id === deployment.id ? member : undefined;
+  return unsent && member.staged_id === deployment.id ? member : undefined;
 }
 
 export function checkStagedBy(ctx: Context, deployment: DeploymentRow): void {

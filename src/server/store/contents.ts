@@ -24,7 +24,35 @@ export function putDelta(ctx: Context, hash: string, baseHash: string, delta: De
   if (!base) throw new Error(`content ${baseHash} is not stored`);
   ctx.db
     .query("INSERT INTO contents (hash, base_id, data) VALUES (?, ?, ?) ON CONFLICT DO NOTHING")
-    .run(hash, base.id, JSON.stringify(delta));
+    .run(hash, base.id, pack(delta));
+}
+
+/** A stored delta is flat, and a copy says how far it skips and not where it starts: that saves a quarter of its size. */
+function pack(delta: Delta): string {
+  let end = 0;
+  return JSON.stringify(
+    delta.flatMap((part): (string | number)[] => {
+      if (typeof part === "string") return [part];
+      const skip = part[0] - end;
+      end = part[0] + part[1];
+      return [skip, part[1]];
+    }),
+  );
+}
+
+function unpack(data: string): Delta {
+  const flat = JSON.parse(data) as (string | number)[];
+  const delta: Delta[number][] = [];
+  for (let i = 0, end = 0; i < flat.length; i++) {
+    const part = flat[i] as string | number;
+    if (typeof part === "string") delta.push(part);
+    else {
+      const [start, length] = [end + part, flat[++i] as number];
+      delta.push([start, length]);
+      end = start + length;
+    }
+  }
+  return delta;
 }
 
 export interface StoredContent {
@@ -40,7 +68,7 @@ export function storedContent(ctx: Context, hash: string): StoredContent {
     )
     .get(hash);
   if (!row) throw new Error(`content ${hash} is not stored`);
-  return row;
+  return row.base === null ? row : { base: row.base, data: JSON.stringify(unpack(row.data)) };
 }
 
 export function getContent(ctx: Context, hash: string): string {
