@@ -77,6 +77,7 @@ describe("twenty real robots", () => {
 
       // Once a later change has reached them all, none can still have the harmful one on its way.
       expect((await fleet.apply({ light: "1.2" }, "--waves", "1,10%,100%", "--wait")).code).toBe(0);
+      await fleet.allIn();
       expect(fleet.agents.map(loaded)).toEqual([["1.0", HARMFUL, "1.0", "1.2"], ...Array(19).fill(["1.0", "1.2"])]);
       expect(await fleet.ok("rollout", "status")).toMatch(/wave 1 +1 +1 device +1 healthy\n.*1 healthy\n.*18 healthy/);
     },
@@ -126,6 +127,7 @@ describe("two real robots", () => {
       stderr: expect.stringContaining("found 70.0"),
     });
     await fleet.ok("device", "revert", "a");
+    await until("the edit to be gone", async () => (await fleet.get("/devices/a/local_edits")).data.length === 0);
     await holds(fleet.agents[0], "max_speed", "0.7");
   });
 
