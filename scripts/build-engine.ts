@@ -8,11 +8,11 @@ import { detachKcl } from "./detach-kcl.ts";
 export type Arch = "x64" | "arm64";
 
 export const ROOT: string = join(import.meta.dir, "..");
-const HELPER = join(ROOT, "src/schema/engine/helper");
+export const HELPER: string = join(ROOT, "src/schema/engine/helper");
 const GO_FLAGS = ["-trimpath", "-buildvcs=false", "-ldflags=-s -w"];
 const COMPRESSION_LEVEL = 12;
 
-const KCL_VERSION = "0.13.2";
+export const KCL_VERSION = "0.13.2";
 const TARGETS = {
   x64: { go: "amd64", wheel: "x86_64", sha256: "9ce15a503e2abee31c3ad1cbcfd42f2a9e6125cb15171043625385abc19be00b" },
   arm64: { go: "arm64", wheel: "aarch64", sha256: "770f52aacd96854efa36bf4dcdfb0256cc6760a61c2d9b818b0ec48d7f2241c9" },

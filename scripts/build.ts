@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import type { BunPlugin } from "bun";
 import { dependencies } from "../package.json";
 import type { PackedEngine } from "../src/schema/engine/packed.ts";
+import { type Asset, loadAssets } from "../src/server/dashboard/assets.ts";
 import { type Arch, buildEngine, cached, ROOT, run } from "./build-engine.ts";
 
 export { ROOT };
@@ -16,12 +17,14 @@ export interface BuildOptions {
   readonly arch?: Arch;
   /** Whether to fail without CUE and KCL. By default, where CI is set. */
   readonly requireEngine?: boolean;
+  /** In place of building CUE and KCL. */
+  readonly engine?: PackedEngine;
 }
 
 /** Compiles the one executable. Splitting keeps each mode's code unloaded until it runs. */
 export async function build(options: BuildOptions): Promise<void> {
   const { outfile, arch = process.arch as Arch, requireEngine = Boolean(process.env.CI) } = options;
-  const engine = await buildEngine(arch);
+  const engine = options.engine ?? (await buildEngine(arch));
   if (engine.lack) {
     const missing = engine.helper ? "KCL" : "CUE and KCL";
     if (requireEngine) throw new Error(`Cannot build ${missing}: ${engine.lack}`);
@@ -37,7 +40,7 @@ export async function build(options: BuildOptions): Promise<void> {
     format: "esm",
     splitting: true,
     minify: true,
-    plugins: [embedEngine(engine)],
+    plugins: [embedEngine(engine), embedDashboard(await loadAssets())],
   });
 }
 
@@ -52,6 +55,14 @@ function embedEngine({ helper, kcl, lack }: PackedEngine): BunPlugin {
     name: "engine",
     setup: (builder) =>
       void builder.onLoad({ filter: /schema\/engine\/packed\.ts$/ }, () => ({ contents, loader: "js" })),
+  };
+}
+
+function embedDashboard(assets: readonly Asset[]): BunPlugin {
+  const contents = `export const loadAssets = async () => ${JSON.stringify(assets)};`;
+  return {
+    name: "dashboard",
+    setup: (builder) => void builder.onLoad({ filter: /dashboard\/assets\.ts$/ }, () => ({ contents, loader: "js" })),
   };
 }
 

@@ -14,7 +14,7 @@ const CHECKS: readonly Check[] = [
   { name: "direction of imports", run: "bun scripts/check-imports.ts" },
   { name: "gofmt", run: "! gofmt -l src/schema/engine/helper | grep .", needs: "gofmt" },
   { name: "go vet", run: "CGO_ENABLED=0 go -C src/schema/engine/helper vet -trimpath ./...", needs: "go" },
-  { name: "shellcheck", run: "shellcheck .ci/run", needs: "shellcheck" },
+  { name: "shellcheck", run: "shellcheck .ci/run deploy/install.sh deploy/deb/p*", needs: "shellcheck" },
 ];
 
 const counts = { passed: 0, failed: 0 };

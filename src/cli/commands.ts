@@ -73,6 +73,8 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown 
   audit: () => import("./audit.ts"),
   // The server
   server: () => import("./server.ts"),
+  "server backup": () => import("./server-backup.ts"),
+  "server restore": () => import("./server-restore.ts"),
   "server reset-password": () => import("./server-reset-password.ts"),
   // The agent
   "agent activate": () => import("./agent-activate.ts"),
@@ -80,6 +82,9 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: unknown 
   agent: () => import("./agent.ts"),
   "agent status": () => import("./agent-status.ts"),
   "agent import": () => import("./agent-import.ts"),
+  // Setting up a machine
+  completions: () => import("./completions.ts"),
+  unit: () => import("./unit.ts"),
 };
 
 export async function loadCommand(name: string): Promise<Command<ArgsDef> | undefined> {

@@ -14,10 +14,12 @@ function secondsOf(text: string): number {
 
 export default command({
   description: "Print a token that activates one robot, and create the device if need be",
-  example: "miru device token cart-01\nmiru device token --provisioning --expires-in 8h",
+  example:
+    "miru device token cart-01\nmiru device token cart-01 --install\nmiru device token --provisioning --expires-in 8h",
   args: {
     name: { type: "positional", required: false, description: "The device" },
     provisioning: { type: "boolean", description: "Name no device: the robot gives its own name" },
+    install: { type: "boolean", description: "Print the line that also installs the agent on the robot" },
     "expires-in": { type: "string", valueHint: "TIME", default: "1h", description: "How long the token may wait" },
     json: jsonFlag,
   },
@@ -29,11 +31,12 @@ export default command({
       ? await client.send("POST", "/activation_tokens", { device: args.name, expires_in_seconds })
       : await client.send("POST", `/provisioning_tokens?expires_in_seconds=${expires_in_seconds}`);
     if (args.json) return printJson(token);
-    print(token.token);
+    print(args.install ? token.install_command : token.token);
     if (token.replaces)
       say(`${token.device_name} is already activated. Using this token shuts out its present computer.`);
     if (!process.stdout.isTTY) return;
     if (token.device_created) say(`Created the device ${token.device_name}.`);
-    say(`It works once, until ${token.expires_at}. On the robot: miru agent activate --token TOKEN`);
+    const next = args.install ? "Paste it into the robot's shell." : "On the robot: miru agent activate --token TOKEN";
+    say(`It works once, until ${token.expires_at}. ${next}`);
   },
 });

@@ -53,6 +53,11 @@ export default command({
     },
     "tls-key": { type: "string", valueHint: "FILE", description: "Its private key" },
     "tls-ca": { type: "string", valueHint: "FILE", description: "The private CA behind --tls-cert or --proxy-url" },
+    "downloads-dir": {
+      type: "string",
+      valueHint: "DIR",
+      description: "Where the executables for robots are (default: ../lib/miru from this executable)",
+    },
     "log-level": {
       type: "enum",
       options: ["info", "warn", "error"],
@@ -74,6 +79,7 @@ export default command({
       proxyUrl: args["proxy-url"] && parseHttpsUrl("--proxy-url", args["proxy-url"]),
       own: certFile && keyFile ? { certFile, keyFile } : undefined,
       caFile: args["tls-ca"],
+      downloadsDir: args["downloads-dir"],
     };
     const stopped = new Promise<string>((resolve) => {
       for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => resolve(name));
@@ -90,6 +96,7 @@ export default command({
     process.on("unhandledRejection", (cause) => log("error", "unhandled failure", { error: cause }));
     process.on("SIGHUP", server.refreshCertificates);
     announce(server);
+    if (process.env.NOTIFY_SOCKET) (await import("../agent/api/listen.ts")).notifySystemd("READY=1");
 
     log("info", "stopping", { signal: await stopped });
     await server.stop();

@@ -16,6 +16,9 @@ export const TokenLifetime = z.object({
 export const ProvisioningToken = z
   .object({
     token: z.string().describe("Shown only here. It works once."),
+    install_command: z
+      .string()
+      .describe("One line for the robot's shell that verifies the server, installs the agent and uses the token."),
     expires_at: timestamp,
     server: z.string().describe("Where robots reach the server."),
     ca_fingerprint: z.string().describe("SHA-256, in hex, of the DER of the certificate at /ca.pem."),

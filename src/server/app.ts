@@ -3,21 +3,34 @@ import { createAgentApi } from "./agent-api/app.ts";
 import { gatewayOf } from "./agent-api/gateway.ts";
 import type { Sessions } from "./agent-api/sessions.ts";
 import { createApi } from "./api/app.ts";
+import { authenticate, requireScopes } from "./api/authorize.ts";
 import { ApiError, notFound } from "./api/error.ts";
 import { errorResponse } from "./api/error-response.ts";
 import type { Context } from "./context.ts";
+import { createInstallApp } from "./install/app.ts";
+import { createDashboard } from "./dashboard/app.ts";
 import { allowTime, type Connection } from "./listen.ts";
+import { countRequest, METRICS_TYPE, printMetrics } from "./metrics.ts";
 
 export type App = Hono<{ Bindings: Connection }>;
 
 const PEM = { "Content-Type": "application/x-pem-file" };
 
 /** Everything that the server answers over HTTP. */
-export function createApp(ctx: Context, sessions: Sessions): App {
+export function createApp(ctx: Context, sessions: Sessions, downloadsDir?: string): App {
   const app: App = new Hono();
   app.onError((cause) => errorResponse(ctx, cause));
   app.notFound((c) => errorResponse(ctx, notFound("page", c.req.path)));
 
+  const requests = new Map<string, number>();
+  app.use(async (c, next) => {
+    await next();
+    countRequest(requests, c.req.path, c.res.status);
+  });
+  app.get("/metrics", (c) => {
+    requireScopes(authenticate(ctx, c.req.raw), ["devices:read"]);
+    return c.body(printMetrics(ctx, requests), 200, { "Content-Type": METRICS_TYPE });
+  });
   app.get("/healthz", (c) => {
     gatewayOf(ctx);
     ctx.db.query("SELECT 1 FROM settings LIMIT 1").get();
@@ -30,6 +43,7 @@ export function createApp(ctx: Context, sessions: Sessions): App {
     return c.body(ca, 200, PEM);
   });
 
+  app.route("/", createInstallApp(ctx, downloadsDir));
   app.route("/agent/v1", createAgentApi(ctx, sessions));
 
   app.use("/api/*", async (c, next) => {
@@ -43,5 +57,6 @@ export function createApp(ctx: Context, sessions: Sessions): App {
     ctx.log("info", "request", { method, route: routePath, status: c.res.status, ms, address: c.env.address });
   });
   app.route("/api/v1", createApi(ctx));
+  app.route("/", createDashboard());
   return app;
 }

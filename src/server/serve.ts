@@ -3,9 +3,10 @@ import { VERSION } from "../version.ts";
 import { writeAdminEnv } from "./admin-env.ts";
 import { openSessions } from "./agent-api/sessions.ts";
 import { createApp } from "./app.ts";
+import { backUpBeforeMigrating } from "./backups/create.ts";
 import { startBroker } from "./broker/start.ts";
 import { type Context, createContext, type Log } from "./context.ts";
-import { dataFolder, lockFolder } from "./data-folder.ts";
+import { type DataFolder, dataFolder, lockFolder } from "./data-folder.ts";
 import { type Endpoint, printEndpoint } from "./hosts.ts";
 import { type Handlers, listen } from "./listen.ts";
 import { stopFeed } from "./overview/feed.ts";
@@ -21,6 +22,8 @@ export interface ServerOptions extends SiteOptions {
   readonly dataDir: string;
   readonly mqttListen: Endpoint;
   readonly httpListen?: Endpoint;
+  /** Where the executables for robots are. */
+  readonly downloadsDir?: string;
   readonly log: Log;
   readonly now?: () => Date;
   /** How long an agent's JWT lasts. */
@@ -49,13 +52,13 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const folder = dataFolder(options.dataDir);
   await using running = new AsyncDisposableStack();
   running.defer(lockFolder(folder));
-  const db = running.adopt(openStore(folder.database), (open) => open.close());
+  const db = running.adopt(await openStore(folder, log), (open) => open.close());
   const ctx = createContext(db, log, options.now);
   const authority = await openAuthority(folder, db.query("SELECT 1 FROM device_keys").get() !== null);
   const site = await openSite(options, folder, authority);
   const certificates = await site.certificates(ctx.now().getTime());
   const sessions = await openSessions(ctx, options.sessionSeconds);
-  const app = createApp(ctx, sessions);
+  const app = createApp(ctx, sessions, options.downloadsDir);
 
   const broker = await startBroker(ctx, sessions, options.mqttListen, site.agentCertificate);
   running.defer(broker.stop);
@@ -104,8 +107,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   };
 }
 
-function openStore(file: string): ReturnType<typeof openDatabase> {
+async function openStore(folder: DataFolder, log: Log): Promise<ReturnType<typeof openDatabase>> {
+  const file = folder.database;
   try {
+    await backUpBeforeMigrating(folder, log);
     return openDatabase(file);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;

@@ -118,6 +118,12 @@ const OTHERS = `
 GET    /healthz                                       anyone
 GET    /ca.pem                                        anyone
 GET    /proxy-ca.pem                                  anyone
+GET    /assets/:name                                  anyone
+GET    /*                                             anyone
+GET    /install.sh                                    anyone
+GET    /downloads/linux-x64                           anyone
+GET    /downloads/linux-arm64                         anyone
+GET    /metrics                                       viewer     devices:read
 GET    /agent/v1/mqtt                                 anyone
 POST   /agent/v1/activate                             anyone
 POST   /agent/v1/token                                anyone

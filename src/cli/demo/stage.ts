@@ -22,7 +22,9 @@ export interface Stage extends AsyncDisposable {
   run(args: readonly string[], options?: { env?: Record<string, string>; code?: number }): Promise<string>;
 }
 
-const SELF: readonly string[] = Bun.isStandaloneExecutable ? [process.execPath] : [process.execPath, Bun.main];
+const SELF: readonly string[] = Bun.isStandaloneExecutable
+  ? [process.execPath]
+  : [process.execPath, ...process.execArgv, Bun.main];
 
 function writeShellFile(dir: string, adminEnv: string): string {
   chmodSync(writeFile(join(dir, "bin/miru"), `#!/bin/sh\nexec ${SELF.map(shellWord).join(" ")} "$@"\n`), 0o755);

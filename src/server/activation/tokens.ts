@@ -7,6 +7,7 @@ import type { Context } from "../context.ts";
 import { enrolDevice } from "../device-changes/enrol.ts";
 import { createDevice } from "../devices/create.ts";
 import { type DeviceRow, findDevice } from "../devices/row.ts";
+import { installCommand } from "../install/command.ts";
 import { hashOf } from "../store/contents.ts";
 import { transaction } from "../store/transaction.ts";
 
@@ -35,13 +36,15 @@ function storeToken(ctx: Context, cause: Cause, seconds: number, deviceId?: stri
     deviceId,
     changes: [{ path: "/expires_at", before: null, after: JSON.stringify(expiresAt) }],
   });
+  const token = printToken(kind, {
+    secret,
+    ca: authority.fingerprint,
+    servers: addresses.map((address) => address.url),
+    proxy: proxy && { ca: proxy.ca && fingerprintOf(proxy.ca) },
+  });
   return {
-    token: printToken(kind, {
-      secret,
-      ca: authority.fingerprint,
-      servers: addresses.map((address) => address.url),
-      proxy: proxy && { ca: proxy.ca && fingerprintOf(proxy.ca) },
-    }),
+    token,
+    install_command: installCommand(addresses[0], authority.cert, token),
     expires_at: expiresAt,
     server: url,
     ca_fingerprint: authority.fingerprint,

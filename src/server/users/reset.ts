@@ -2,7 +2,8 @@ import { InputError, listNames } from "../../document/problem.ts";
 import type { Link } from "../../protocol/user.ts";
 import { recordAudit, SYSTEM } from "../audit/record.ts";
 import { createContext } from "../context.ts";
-import { openDatabase } from "../store/open.ts";
+import { MIGRATIONS } from "../migrations/index.ts";
+import { formatOfFile, openDatabase } from "../store/open.ts";
 import { transaction } from "../store/transaction.ts";
 import { createLink } from "./links.ts";
 import { replacePassword } from "./password.ts";
@@ -10,6 +11,10 @@ import { findUser } from "./row.ts";
 
 /** Safe beside a running server, which keeps no user, session or link in memory. */
 export function resetPassword(databaseFile: string, email: string): Link {
+  // Migrating is for the server, which backs up first and knows that no older one is running.
+  if (formatOfFile(databaseFile) < MIGRATIONS.length) {
+    throw new InputError("written by an older miru. Start this version's server on it first.", { file: databaseFile });
+  }
   using db = openDatabase(databaseFile);
   const ctx = createContext(db, () => {});
   const cause = { actor: SYSTEM, message: "from the server's shell" };
