@@ -1,0 +1,83 @@
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { json } from "@codemirror/lang-json";
+import { yaml } from "@codemirror/lang-yaml";
+import { bracketMatching, HighlightStyle, syntaxHighlighting } from "@codemirror/language";
+import { lintGutter, setDiagnostics } from "@codemirror/lint";
+import { searchKeymap } from "@codemirror/search";
+import { EditorState } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { tags } from "@lezer/highlight";
+import type { Problem } from "../../src/document/problem.ts";
+
+export interface EditorOptions {
+  readonly label: string;
+  readonly text: string;
+  readonly format: string;
+  readonly onChange?: (text: string) => void;
+}
+
+export interface Editor {
+  setText(text: string): void;
+  setProblems(problems: readonly Problem[]): void;
+  destroy(): void;
+}
+
+const HIGHLIGHT = HighlightStyle.define([
+  { tag: [tags.propertyName, tags.definition(tags.propertyName)], color: "var(--info)" },
+  { tag: tags.string, color: "var(--good)" },
+  { tag: [tags.number, tags.bool, tags.null], color: "var(--warn)" },
+  { tag: tags.comment, color: "var(--muted)" },
+]);
+
+const THEME = EditorView.theme({
+  "&": { maxHeight: "var(--editor-height)", fontSize: "12.5px" },
+  "&.cm-focused": { outline: "none" },
+  ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.6" },
+  ".cm-content": { caretColor: "var(--text)", padding: "8px 0" },
+  ".cm-gutters, .cm-panels": { background: "var(--ground)", color: "var(--muted)", borderColor: "var(--line)" },
+  ".cm-tooltip": { background: "var(--surface)", borderColor: "var(--edge)" },
+  ".cm-button": { backgroundImage: "none", background: "var(--surface)" },
+  ".cm-textfield": { background: "var(--surface)" },
+});
+
+export function createEditor(host: HTMLElement, { label, text, format, onChange }: EditorOptions): Editor {
+  // In a shadow root CodeMirror adopts its styles; elsewhere it adds a <style>, which the page's policy forbids.
+  const root = host.shadowRoot ?? host.attachShadow({ mode: "open" });
+  let current = text;
+  const stateOf = (doc: string): EditorState => {
+    const lineEnd = doc.includes("\r\n") ? "\r\n" : "\n";
+    return EditorState.create({
+      doc,
+      extensions: [
+        [lineNumbers(), lintGutter(), history(), bracketMatching(), syntaxHighlighting(HIGHLIGHT), THEME],
+        keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap]),
+        format === "yaml" ? yaml() : format === "json" ? json() : [],
+        EditorView.lineWrapping,
+        EditorState.readOnly.of(onChange === undefined),
+        EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
+        EditorView.updateListener.of(({ docChanged, state }) => {
+          if (!docChanged) return;
+          current = state.doc.sliceString(0, undefined, lineEnd);
+          onChange?.(current);
+        }),
+      ],
+    });
+  };
+  const view = new EditorView({ state: stateOf(text), parent: root, root });
+  return {
+    setText(next) {
+      if (next !== current) view.setState(stateOf(next));
+      current = next;
+    },
+    setProblems(problems) {
+      const { doc } = view.state;
+      const diagnostics = problems.flatMap(({ line, severity, message }) => {
+        if (line === undefined) return [];
+        const { from, to, text } = doc.line(Math.min(Math.max(line, 1), doc.lines));
+        return [{ from: from + text.length - text.trimStart().length, to, severity, message }];
+      });
+      view.dispatch(setDiagnostics(view.state, diagnostics));
+    },
+    destroy: () => view.destroy(),
+  };
+}
