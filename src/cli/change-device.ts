@@ -106,7 +106,7 @@ export async function changeDevice(
   const outcome =
     args.wait && change.deployment_id ? await follow(client, device, change.deployment_id, seconds) : undefined;
   const ok = change.valid && outcome?.ok !== false;
-  if (args.json) printJson({ ok, ...change });
+  if (args.json) printJson({ ok, ...change, outcome: outcome?.text });
   if (outcome?.ok === false) say(`error: ${outcome.text}`);
   else if (outcome && !args.json) print(outcome.text);
   return ok ? 0 : 1;

@@ -33,7 +33,9 @@ export default command({
     print(edits.map((edit) => describeEdit(edit, args.full ? FULL : BRIEF)).join("\n\n"));
     const open = edits.filter(({ resolution }) => resolution === null);
     const name = shellWord(args.name);
-    if (open.some(({ valid }) => valid)) say(`Keep it with: miru device adopt ${name}`);
+    const valid = open.filter(({ valid }) => valid).map(({ filepath }) => shellWord(filepath));
+    if (valid.length > 0)
+      say(`Keep it with: miru device adopt ${[name, ...(valid.length < open.length ? valid : [])].join(" ")}`);
     if (open.length > 0) say(`Undo it with: miru device revert ${name}`);
   },
 });

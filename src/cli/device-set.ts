@@ -31,7 +31,7 @@ export default command({
     if (rest.length % 2 === 1) throw new UsageError(`missing VALUE after "${rest.at(-1)}"`);
     if (rest.length === 0 && args.file === undefined) throw new UsageError("missing PATH and VALUE, or --file");
     const edits: PatchEdit[] =
-      args.file === undefined ? [] : [{ action: "file", ...file, content: readFile(args.file) }];
+      args.file === undefined ? [] : [{ action: "file", ...file, name: args.file, content: readFile(args.file) }];
     for (let i = 0; i < rest.length; i += 2) {
       edits.push({ action: "set_text", ...file, path: rest[i] as string, text: rest[i + 1] as string });
     }

@@ -30,9 +30,11 @@ export function describeStatus({ status, busy, wave, waves, next_wave_at }: Roll
 
 /** One line. */
 export function describeRollout(rollout: Rollout): string {
-  const { number, revision_number, reason } = rollout;
-  const why = reason ? ` (${oneLine(reason)})` : "";
-  return `Rollout ${number} of revision ${revision_number} is ${describeStatus(rollout)}${why}: ${describeCounts(rollout.counts) || "no devices"}.`;
+  const { number, revision_number, status, reason } = rollout;
+  const said = oneLine(reason ?? "");
+  const why = said.startsWith(`${status} by `) ? said.slice(status.length + 1) : said;
+  const devices = describeCounts(rollout.counts) || "no devices";
+  return `Rollout ${number} of revision ${revision_number} is ${describeStatus(rollout)}${why && ` (${why})`}: ${devices}.`;
 }
 
 /** The devices that need a look: some of each kind, failures first. */

@@ -52,7 +52,12 @@ export const PatchEdit = z
       .strictObject({ action: z.literal("reset"), ...file, path: path.optional() })
       .describe("Drops the patch entries at and below the path, or all of the file's."),
     z
-      .strictObject({ action: z.literal("file"), ...file, content: z.string() })
+      .strictObject({
+        action: z.literal("file"),
+        ...file,
+        content: z.string(),
+        name: path.describe("What messages call the content.").optional(),
+      })
       .describe("The whole file as it should be. The values that differ become patch entries."),
   ])
   .meta({ id: "PatchEdit" });

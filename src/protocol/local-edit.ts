@@ -30,6 +30,6 @@ export const ResolveRequest = DeviceChangeOptions.omit({ overwrite_local_edits: 
     .min(1)
     .max(1000)
     .optional()
-    .describe("By default, every edited file. With a hash, refused with 409 if the file was edited again."),
+    .describe("By default, every edit that is undecided. With a hash, refused with 409 if the file was edited again."),
 });
 export type ResolveRequest = z.input<typeof ResolveRequest>;

@@ -94,6 +94,25 @@ describe("an aborted revision", () => {
     expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", HARMFUL, "1.0"]);
   });
 
+  test("stays, with a patch that is on its way, on a robot that never had another", async () => {
+    const fleet = await running(["a"]);
+    await fleet.set("a", "gain", "7");
+    await fleet.act("abort");
+    await fleet.settle();
+    expect([fleet.robot("a").value("gain"), await fleet.states()]).toEqual(["7", { a: "healthy" }]);
+  });
+
+  test("leaves a robot that never ran it where it is, if the untried files before it fail", async () => {
+    const fleet = await running(["a"]);
+    await fleet.apply({ light: "1.2" });
+    await fleet.settle();
+    await fleet.apply({ light: HARMFUL });
+    await fleet.apply({ light: "1.5" });
+    await fleet.act("abort");
+    await fleet.settle();
+    expect(fleet.robot("a").speeds).toEqual(["1.0", "1.2", HARMFUL]);
+  });
+
   test("stays on the healthy devices with keep", async () => {
     const fleet = await running(["a", "b"]);
     await fleet.apply({ light: "1.5" });

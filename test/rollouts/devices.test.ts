@@ -51,6 +51,14 @@ describe("a patch", () => {
     expect([fleet.robot("a").value("max_speed"), await pathsOf(fleet)]).toEqual(["1.5", []]);
   });
 
+  test("that removes an item of a list holds the rest of the list, and not a position", async () => {
+    const files = { "policies/zones.yaml": "base: { slow: [dock, ramp, gate] }\n" };
+    const fleet = await running(["a"], { files });
+    const first = edit("unset", { config_type: "zones", path: "slow.0" });
+    await patch(fleet, first, first);
+    expect((await fleet.get("/patches")).data).toMatchObject([{ path: "/slow", value: '["gate"]' }]);
+  });
+
   test("that changes no file is kept with no deployment, and made twice changes nothing", async () => {
     const fleet = await running(["a"]);
     expect(await fleet.set("a", "gain", "1")).toMatchObject({ changed: true, deployment_id: null });

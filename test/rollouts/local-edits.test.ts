@@ -153,6 +153,21 @@ describe("reverting", () => {
     expect(await fleet.refused(409, "/devices/a/local_edits/revert")).toBe('device "a" has no local edit');
   });
 
+  test("passes over a file that was adopted, and both decisions reach the robot", async () => {
+    const zones = "/srv/miru/configs/zones.json";
+    const fleet = await running(["a"], { files: { "policies/zones.yaml": `filepath: ${zones}\nbase: { slow: 1 }\n` } });
+    const robot = fleet.robot("a");
+    await robot.edit((robot.file() as string).replace("gain: 1", "gain: 8"));
+    await robot.edit(null, zones);
+    await fleet.change("a", "local_edits/adopt", { files: [{ filepath: DRIVE }] });
+    expect(await fleet.refused(409, "/devices/a/local_edits/revert", { files: [{ filepath: DRIVE }] })).toContain(
+      "adopted already",
+    );
+    await fleet.change("a", "local_edits/revert");
+    await fleet.settle();
+    expect([robot.value("gain"), robot.file(zones), robot.edits]).toEqual(["8", expect.stringContaining("slow"), []]);
+  });
+
   test("is the only way out for a deleted file, and does not cover a later edit", async () => {
     const fleet = await running(["a"]);
     const robot = fleet.robot("a");

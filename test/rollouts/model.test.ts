@@ -148,10 +148,10 @@ function watchHandovers(fleet: Simulation) {
   for (const robot of fleet.robots.values()) {
     robot.onHanded = (id) => {
       const { rollout_id, revision_id, latest_revision_id } = getDeployment(fleet.ctx, id);
-      // A deployment stays where the earlier revision, with a patch that was made since, gives the very same files.
-      const standsFor = latest_revision_id ?? revision_id;
-      if (rollout_id && standsFor === revision_id) expect(getRollout(fleet.ctx, rollout_id).undo).toBeNull();
-      if (!mayStay.has(robot)) expect(isTakenBack(fleet, standsFor)).toBe(false);
+      // The same files may be those of two revisions: of the one that made them, and of one that changed nothing.
+      const revisions = new Set([revision_id, latest_revision_id ?? revision_id]);
+      if (rollout_id && revisions.size === 1) expect(getRollout(fleet.ctx, rollout_id).undo).toBeNull();
+      if (!mayStay.has(robot)) expect([...revisions].every((each) => isTakenBack(fleet, each))).toBe(false);
     };
   }
 }

@@ -168,7 +168,7 @@ describe("two real robots", () => {
       );
 
       expect(await fleet.ok("rollout", "abort", "-m", "No good")).toContain(
-        "is aborted (aborted by admin.env: No good): 2 taken back.",
+        "is aborted (by admin.env: No good): 2 taken back.",
       );
       await h.restart();
       await holds(a, "gain", "2");

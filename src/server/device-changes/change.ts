@@ -26,8 +26,8 @@ export interface Intent {
   /** Absent where revision, inputs and files stay as they are. */
   readonly move?: Omit<Move, "device">;
   readonly pinned?: boolean;
-  /** It is a rollback, which may also replace a hand-made deployment. */
-  readonly restores?: boolean;
+  /** For a rollback, which may also replace a hand-made deployment: it undoes those after this sequence. */
+  readonly undoesAfter?: number;
   /** The robot needs a new deployment even if the files stay the same. */
   readonly redeploy?: boolean;
   readonly warnings?: readonly Problem[];
@@ -66,7 +66,8 @@ function checkMayReplace(ctx: Context, device: DeviceRow, intent: Intent): void 
   const target = findDeployment(ctx, device.target_deployment_id);
   let what: string | undefined;
   if (device.ahead_deployment_id) what = `runs ${device.ahead_deployment_id}, which this server does not know`;
-  else if (target?.revision_id === null && !intent.restores) what = `has a hand-made deployment by ${target.author}`;
+  else if (target?.revision_id === null && intent.undoesAfter === undefined)
+    what = `has a hand-made deployment by ${target.author}`;
   if (!what) return;
   throw conflict("server_changes", `device "${device.name}" ${what}. To replace it, add --overwrite-server-changes.`);
 }
@@ -126,7 +127,7 @@ export async function changeDevice(
       intent.write?.();
       if (changed) record(ctx, cause, now, intent, repins);
       const description = cause.message || intent.description;
-      const how = { description, restores: intent.restores, overwriteLocalEdits: options.overwrite_local_edits };
+      const how = { description, undoesAfter: intent.undoesAfter, overwriteLocalEdits: options.overwrite_local_edits };
       const deployment = deploys ? deliver(ctx, cause, delivery, how) : undefined;
       if (delivery && !deploys) moveInPlace(ctx, now, delivery.position);
       if (!deploys && how.overwriteLocalEdits) clearWay(ctx, cause, now);

@@ -44,14 +44,27 @@ function chosenOf(ctx: Context, device: DeviceRow, id: string): DeploymentRow {
   return deployment;
 }
 
-function wayOf(ctx: Context, device: DeviceRow, request: RollbackRequest): Pick<Intent, "move" | "description"> {
+function wayOf(
+  ctx: Context,
+  device: DeviceRow,
+  request: RollbackRequest,
+): Pick<Intent, "move" | "description" | "undoesAfter"> {
   if (request.revision_id !== undefined) {
     const { id, number } = getRevision(ctx, request.revision_id);
-    return { move: { position: { ...device, revision_id: id } }, description: `Rolls back to revision ${number}` };
+    const undoesAfter = (findDeployment(ctx, device.current_deployment_id)?.sequence ?? 1) - 1;
+    return {
+      move: { position: { ...device, revision_id: id } },
+      description: `Rolls back to revision ${number}`,
+      undoesAfter,
+    };
   }
   const id = request.deployment_id;
   const copyOf = id === undefined ? previousOf(ctx, device) : chosenOf(ctx, device, id);
-  return { move: { position: firstPosition(ctx, copyOf), copyOf }, description: `Rolls back to ${copyOf.id}` };
+  return {
+    move: { position: firstPosition(ctx, copyOf), copyOf },
+    description: `Rolls back to ${copyOf.id}`,
+    undoesAfter: copyOf.sequence as number,
+  };
 }
 
 /** Brings back an earlier deployment's very files with its inputs, or renders another revision; and pins the device. */
@@ -68,7 +81,6 @@ export function rollBackDevice(
     action: "device.rolled_back",
     ...wayOf(ctx, device, request),
     pinned: true,
-    restores: true,
     write() {
       leaveRollouts(ctx, device, `${cause.actor.name} rolled it back`);
       if (request.revision_id === undefined) forgetAdoptions(ctx, device.id);

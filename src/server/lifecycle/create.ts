@@ -23,8 +23,8 @@ export interface NewDeployment {
   /** By default the device's target, and none for a hand-made deployment. */
   readonly parentId?: string | null;
   readonly rolloutId?: string;
-  /** It brings the robot away from files that were taken back or rolled back. */
-  readonly restores?: boolean;
+  /** For one that takes back or rolls back: it undoes the device's deployments after this sequence. */
+  readonly undoesAfter?: number;
   readonly overwriteLocalEdits?: boolean;
   readonly changes?: readonly AuditChange[];
   readonly sharedChanges?: string;
@@ -72,7 +72,7 @@ export function insertDeployment(ctx: Context, cause: Cause, device: DeviceRow, 
       request.description,
       ctx.now().toISOString(),
     ) as DeploymentRow;
-  if (request.restores) disown(ctx, device, deployment.id);
+  if (request.undoesAfter !== undefined) disown(ctx, device.id, request.undoesAfter, deployment.id);
   const action = request.stage ? "deployment.staged" : "deployment.created";
   const { changes, sharedChanges } = request;
   recordAudit(ctx, cause, { action, subjectId: deployment.id, deviceId: device.id, changes, sharedChanges });

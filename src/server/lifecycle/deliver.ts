@@ -68,7 +68,7 @@ export async function prepareDeliveries(
 export interface DeliverOptions
   extends Pick<
     NewDeployment,
-    "stage" | "rolloutId" | "restores" | "overwriteLocalEdits" | "changes" | "sharedChanges"
+    "stage" | "rolloutId" | "undoesAfter" | "overwriteLocalEdits" | "changes" | "sharedChanges"
   > {
   readonly description: string;
   readonly sources?: StoredSources;

@@ -56,7 +56,7 @@ export function sendAgain(ctx: Context, device: DeviceRow, wanted: DeploymentRow
     instanceIds: JSON.parse(wanted.instance_ids),
     description,
     parentId: device.current_deployment_id,
-    restores: true,
+    undoesAfter: wanted.sequence as number,
     ...(wanted.revision_id !== null && { revisionId: position.revision_id ?? wanted.revision_id, inputs: position }),
   });
   if (wanted.revision_id === null) notePosition(ctx, copy.id, position);

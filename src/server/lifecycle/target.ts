@@ -33,20 +33,29 @@ export function forgetAdoptions(ctx: Context, deviceId: string): void {
   ctx.db.query("UPDATE local_edits SET resolution = NULL WHERE device_id = ? AND resolution = 'adopt'").run(deviceId);
 }
 
-/** What the robot runs, and whatever it may have fetched since, is no longer a place to fall back to. */
-export function disown(ctx: Context, device: DeviceRow, insteadId: string | null): void {
+/**
+ * The device's deployments after this sequence are no longer places to fall back to, even if the robot turns out to
+ * run one: it should run `insteadId`.
+ */
+export function disown(ctx: Context, deviceId: string, after: number, insteadId: string): void {
   ctx.db
     .query(
-      `UPDATE deployments SET instead_id = nullif(?1, id)
-       WHERE device_id = ?2 AND sequence >= (SELECT sequence FROM deployments WHERE id = ?3)`,
+      `UPDATE deployments SET instead_id = ?1
+       WHERE device_id = ?2 AND (sequence > ?3 OR instead_id IN (SELECT id FROM deployments WHERE device_id = ?2 AND sequence = ?3))`,
     )
-    .run(insteadId, device.id, device.current_deployment_id);
+    .run(insteadId, deviceId, after);
+}
+
+/** The files that the robot runs are wanted again, whatever was said of them before. */
+export function reclaim(ctx: Context, deploymentId: string | null): void {
+  ctx.db.query("UPDATE deployments SET instead_id = NULL WHERE id = ?").run(deploymentId);
 }
 
 /** Drops a target that has not passed on the robot: what the robot runs is the target again. */
 export function withdrawTarget(ctx: Context, device: DeviceRow): void {
   if (device.target_deployment_id === device.current_deployment_id) return;
-  setTarget(ctx, device, findDeployment(ctx, device.current_deployment_id));
-  disown(ctx, device, device.current_deployment_id);
+  const running = findDeployment(ctx, device.current_deployment_id);
+  setTarget(ctx, device, running);
+  if (running) disown(ctx, device.id, running.sequence as number, running.instead_id ?? running.id);
   forgetAdoptions(ctx, device.id);
 }

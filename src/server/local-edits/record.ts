@@ -24,7 +24,7 @@ export function recordLocalEdits(ctx: Context, device: DeviceRow, edits: readonl
   const known = new Map(localEditsOf(ctx, device.id).map((edit) => [edit.filepath, edit]));
   if (known.size === 0 && edits.length === 0) return;
   const audit = (action: string, { filepath, config_type, slot }: LocalEdit, what: string): void => {
-    const changes = [{ config_type, slot, path: "", before: null, after: null }];
+    const changes = [{ config_type, ...(slot !== "default" && { slot }), path: "", before: null, after: null }];
     const cause = byDevice(device, `${filepath} ${what}`);
     recordAudit(ctx, cause, { action, subjectId: device.id, deviceId: device.id, changes });
   };

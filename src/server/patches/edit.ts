@@ -1,6 +1,6 @@
 import { fromPointer, keysOf, startsWith, toPointer } from "../../document/pointer.ts";
 import { InputError, listNames, type Problem } from "../../document/problem.ts";
-import { sameValue, type Value, valueAt } from "../../document/value.ts";
+import { isList, type Path, removeAt, sameValue, type Value, valueAt } from "../../document/value.ts";
 import { parseValue } from "../../document/value-text.ts";
 import { traceFile } from "../../fleet/explain.ts";
 import type { Device, Fleet, PatchEntry, Target } from "../../fleet/model.ts";
@@ -56,8 +56,8 @@ async function makeEdit(
 ): Promise<Device> {
   const target = findTarget(fleet, edit.config_type, edit.slot);
   if (edit.action === "reset") return reset(fleet, device, target, edit.path);
-  const { filepath } = target.slot;
   if (edit.action === "file") {
+    const filepath = edit.name ?? target.slot.filepath;
     const before = (await traceFile(fleet, device, target)).draft.value;
     const edited = readEdited(target.config, filepath, edit.content, before);
     warnings.push(...edited.warnings);
@@ -70,18 +70,27 @@ async function makeEdit(
   const path = await resolvePatchPath(fleet, device, target, edit.path);
   const undeclared = whyUndeclared(target, device, path);
   if (undeclared) throw new InputError(undeclared, { ...place, path: toPointer(path) });
-  let after: Value | undefined;
-  if (edit.action === "set_text") after = await readPatchValue(fleet, device, target, path, edit.text);
-  else if (edit.action === "set") after = readValue(edit.value, { ...place, path: toPointer(path) });
-  else {
-    // A misspelt key would be removed from nowhere, and the operator would believe the real one gone.
-    const { draft, stages } = await traceFile(fleet, device, target);
-    if (path.length === 0 || [draft.value, ...stages].every((value) => valueAt(value, path) === undefined)) {
-      const hint = offer(path.at(-1) ?? "", keysOf(draft.value)(path.slice(0, -1)));
-      throw new InputError(`there is no such key to remove${hint}`, { ...place, path: toPointer(path) });
-    }
-  }
+  if (edit.action === "unset") return withValues(device, target, [await removalOf(fleet, device, target, path)], stamp);
+  const after =
+    edit.action === "set"
+      ? readValue(edit.value, { ...place, path: toPointer(path) })
+      : await readPatchValue(fleet, device, target, path, edit.text);
   return withValues(device, target, [{ path, after }], stamp);
+}
+
+async function removalOf(fleet: Fleet, device: Device, target: Target, path: Path): Promise<EditedValue> {
+  const { draft, stages } = await traceFile(fleet, device, target);
+  const parent = path.slice(0, -1);
+  const holder = valueAt(draft.value, parent);
+  // A misspelt key would be removed from nowhere, and the operator would believe the real one gone.
+  const places = isList(holder) ? [draft.value] : [draft.value, ...stages];
+  if (path.length === 0 || places.every((value) => valueAt(value, path) === undefined)) {
+    const hint = offer(path.at(-1) ?? "", keysOf(draft.value)(parent));
+    const place = { devices: [device.name], config_type: target.config.configType, path: toPointer(path) };
+    throw new InputError(`there is no such key to remove${hint}`, place);
+  }
+  // "The second item" would be another one as soon as the fleet changes the list.
+  return isList(holder) ? { path: parent, after: removeAt(holder, path.slice(-1)) } : { path, after: undefined };
 }
 
 function readValue(text: string, place: Partial<Problem>): Value {

@@ -8,7 +8,7 @@ import { type Delivery, deliver, type Move, prepareDeliveries } from "../lifecyc
 import { sameFiles } from "../lifecycle/files.ts";
 import { firstPosition, lastPosition, moveInPlace, type Position, samePosition } from "../lifecycle/position.ts";
 import { applyEvent } from "../lifecycle/status.ts";
-import { withdrawTarget } from "../lifecycle/target.ts";
+import { reclaim, withdrawTarget } from "../lifecycle/target.ts";
 import { defaultRevision, getRevision } from "../revisions/store.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { undoChange } from "./inputs-change.ts";
@@ -26,6 +26,8 @@ interface WayBack {
   readonly position: Position;
   /** The deployment that the device had, where it had one. */
   readonly before: DeploymentRow | undefined;
+  /** The robot runs its first files, and there are no others to give it. */
+  readonly stays: boolean;
 }
 
 /** The way back leads on past an earlier rollout that was itself stopped after this one had moved the device. */
@@ -55,7 +57,8 @@ function wayBack(ctx: Context, rollout: RolloutRow, member: MemberRow, device: D
   if (!before && position.revision_id === null && fallback && fallback !== rollout.revision_id) {
     position = { ...position, revision_id: fallback };
   }
-  return { device, members, position, before };
+  const stays = !before && position.revision_id === null && device.current_deployment_id !== null;
+  return { device, members, position: stays ? device : position, before, stays };
 }
 
 function moveOf(ctx: Context, { device, position, before }: WayBack): Move[] {
@@ -100,14 +103,18 @@ function goBack(ctx: Context, rollout: RolloutRow, way: WayBack, delivery: Deliv
   const running = findDeployment(ctx, device.current_deployment_id);
   signal(ctx, "target", device.id);
   if (delivery) recordOwnChanges(ctx, cause, delivery);
-  if (delivery?.deploys && !runsAlready(ctx, delivery))
-    deliver(ctx, cause, delivery, { description, restores: true, ...trail(delivery) });
-  else {
-    if (!delivery || delivery.deploys) withdrawTarget(ctx, device);
+  if (delivery?.deploys && !runsAlready(ctx, delivery)) {
+    const undoesAfter = way.stays ? undefined : (way.before?.sequence ?? 0);
+    deliver(ctx, cause, delivery, { description, undoesAfter, ...trail(delivery) });
+  } else {
+    if (!delivery || delivery.deploys) {
+      reclaim(ctx, device.current_deployment_id);
+      withdrawTarget(ctx, device);
+    } else reclaim(ctx, device.target_deployment_id);
     const position = delivery?.position ?? (running ? lastPosition(ctx, running) : way.position);
     moveInPlace(ctx, getDevice(ctx, device.id), position);
   }
-  if (!delivery && running) {
+  if (way.stays || (!delivery && running)) {
     updateMember(ctx, members[0] as MemberRow, { reason: "it keeps these files, since it had none before" });
     return;
   }
