@@ -1,5 +1,5 @@
-/** Code must run this many times more often than usual before it is compiled, which leaves only long parses. */
-const JIT_RELUCTANCE = 1000;
+/** Code must run this many times more often than usual before it is compiled: in effect never, even over years. */
+const JIT_RELUCTANCE = 1e9;
 const COLLECT_AFTER_MS = 10_000;
 
 /** The agent waits on disks and networks, so compiled code would cost it memory and gain it nothing. */
