@@ -113,6 +113,16 @@ describe("an aborted revision", () => {
     expect(fleet.robot("a").speeds).toEqual(["1.0", "1.2", HARMFUL]);
   });
 
+  test("is still taken back where a patch that was on its way hid it, and fails", async () => {
+    const fleet = await running(["a"]);
+    await fleet.apply({ light: "1.5" });
+    await fleet.settle();
+    await fleet.set("a", "max_speed", HARMFUL);
+    await fleet.act("abort");
+    await fleet.settle();
+    expect(fleet.robot("a").speeds).toEqual(["1.0", "1.5", HARMFUL, "1.0"]);
+  });
+
   test("stays on the healthy devices with keep", async () => {
     const fleet = await running(["a", "b"]);
     await fleet.apply({ light: "1.5" });
@@ -246,6 +256,15 @@ describe("a second rollout", () => {
     await fleet.settle();
     expect(await fleet.states(2)).toEqual({ a: "healthy", b: "superseded" });
     expect([fleet.robot("b").speeds, await fleet.defaultRevision()]).toEqual([["1.0", "1.6"], 3]);
+  });
+
+  test("that is taken back leaves its devices to the first, which can take them further", async () => {
+    const fleet = await running(["a", "h"]);
+    await fleet.apply({ gain: "2", heavy: HARMFUL });
+    await fleet.apply({ gain: "3", heavy: HARMFUL }, { to: { devices: ["a"] } });
+    await fleet.act("abort");
+    await fleet.settle();
+    expect([(await fleet.rollout(2)).status, fleet.values("gain")]).toEqual(["halted", { a: "1", h: "1" }]);
   });
 
   test("that is taken back goes past a first one that halted meanwhile", async () => {

@@ -40,15 +40,10 @@ export function forgetAdoptions(ctx: Context, deviceId: string): void {
 export function disown(ctx: Context, deviceId: string, after: number, insteadId: string): void {
   ctx.db
     .query(
-      `UPDATE deployments SET instead_id = ?1
-       WHERE device_id = ?2 AND (sequence > ?3 OR instead_id IN (SELECT id FROM deployments WHERE device_id = ?2 AND sequence = ?3))`,
+      `UPDATE deployments SET instead_id = nullif(?1, id)
+       WHERE device_id = ?2 AND (id = ?1 OR sequence > ?3 OR instead_id IN (SELECT id FROM deployments WHERE device_id = ?2 AND sequence = ?3))`,
     )
     .run(insteadId, deviceId, after);
-}
-
-/** The files that the robot runs are wanted again, whatever was said of them before. */
-export function reclaim(ctx: Context, deploymentId: string | null): void {
-  ctx.db.query("UPDATE deployments SET instead_id = NULL WHERE id = ?").run(deploymentId);
 }
 
 /** Drops a target that has not passed on the robot: what the robot runs is the target again. */

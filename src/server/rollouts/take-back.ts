@@ -8,7 +8,7 @@ import { type Delivery, deliver, type Move, prepareDeliveries } from "../lifecyc
 import { sameFiles } from "../lifecycle/files.ts";
 import { firstPosition, lastPosition, moveInPlace, type Position, samePosition } from "../lifecycle/position.ts";
 import { applyEvent } from "../lifecycle/status.ts";
-import { reclaim, withdrawTarget } from "../lifecycle/target.ts";
+import { disown, withdrawTarget } from "../lifecycle/target.ts";
 import { defaultRevision, getRevision } from "../revisions/store.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { undoChange } from "./inputs-change.ts";
@@ -103,16 +103,15 @@ function goBack(ctx: Context, rollout: RolloutRow, way: WayBack, delivery: Deliv
   const running = findDeployment(ctx, device.current_deployment_id);
   signal(ctx, "target", device.id);
   if (delivery) recordOwnChanges(ctx, cause, delivery);
+  const undoesAfter = way.stays ? undefined : (way.before?.sequence ?? 0);
   if (delivery?.deploys && !runsAlready(ctx, delivery)) {
-    const undoesAfter = way.stays ? undefined : (way.before?.sequence ?? 0);
     deliver(ctx, cause, delivery, { description, undoesAfter, ...trail(delivery) });
   } else {
-    if (!delivery || delivery.deploys) {
-      reclaim(ctx, device.current_deployment_id);
-      withdrawTarget(ctx, device);
-    } else reclaim(ctx, device.target_deployment_id);
-    const position = delivery?.position ?? (running ? lastPosition(ctx, running) : way.position);
-    moveInPlace(ctx, getDevice(ctx, device.id), position);
+    if (!delivery || delivery.deploys) withdrawTarget(ctx, device);
+    const now = getDevice(ctx, device.id);
+    if (now.target_deployment_id && undoesAfter !== undefined)
+      disown(ctx, now.id, undoesAfter, now.target_deployment_id);
+    moveInPlace(ctx, now, delivery?.position ?? (running ? lastPosition(ctx, running) : way.position));
   }
   if (way.stays || (!delivery && running)) {
     updateMember(ctx, members[0] as MemberRow, { reason: "it keeps these files, since it had none before" });
@@ -139,7 +138,7 @@ export async function takeBackMembers(
   const devices = members.map((member) => getDevice(ctx, member.device_id));
   const ways = members.flatMap((member, i) => {
     const device = devices[i] as DeviceRow;
-    return mustUndo(rollout, member, device) ? [wayBack(ctx, rollout, member, device)] : [];
+    return mustUndo(ctx, rollout, member, device) ? [wayBack(ctx, rollout, member, device)] : [];
   });
   const deliveries = await prepare(ctx, ways, differ);
   await new Promise(setImmediate);

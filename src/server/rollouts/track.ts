@@ -108,10 +108,14 @@ export function trackStagedArchived(ctx: Context, deployment: DeploymentRow): vo
 }
 
 /** Whether a stopped rollout has to undo this member's move. */
-export function mustUndo(rollout: RolloutRow, member: MemberRow, device: DeviceRow): boolean {
+export function mustUndo(ctx: Context, rollout: RolloutRow, member: MemberRow, device: DeviceRow): boolean {
   if (member.state === "sent") return true;
   if (device.rollout_number !== rollout.number) return false;
   if (member.state === "failed") return true;
+  // What had replaced its deployment may have been taken back since, or have failed.
+  if (member.state === "superseded" && findDeployment(ctx, device.target_deployment_id)?.revision_id) {
+    return rollout.undo === "all" || device.target_deployment_id !== device.current_deployment_id;
+  }
   return rollout.undo === "all" && (member.state === "healthy" || member.state === "unchanged");
 }
 
@@ -124,7 +128,7 @@ export function takingBack(ctx: Context, device: DeviceRow): RolloutRow | undefi
     .all(device.id)
     .find((rollout) => {
       const member = findMember(ctx, rollout.number, device.id);
-      return member && mustUndo(rollout, member, device);
+      return member && mustUndo(ctx, rollout, member, device);
     });
 }
 
