@@ -4,10 +4,16 @@ import { toPlain } from "../../document/plain.ts";
 import { fromPointer, toPointer } from "../../document/pointer.ts";
 import { error, type Problem, warning } from "../../document/problem.ts";
 import { isList, isMap, type Value } from "../../document/value.ts";
+import type { SchemaFile } from "../schema-file.ts";
 import { either, showValue } from "../show.ts";
+import { Undecided } from "./budget.ts";
 import { type Draft, metaSchemaUri, NOTES } from "./dialect.ts";
+import { linkSchema, metaSchemaFile } from "./link.ts";
 import { type Location, pathOf, placeOf, type Resource, step } from "./location.ts";
 import { META_SCHEMAS } from "./meta-schemas.ts";
+import type { Node } from "./node.ts";
+import { readNodes } from "./read-nodes.ts";
+import { Run } from "./run.ts";
 
 const validators = new Map<Draft, Promise<ValidateFunction>>();
 
@@ -33,10 +39,27 @@ async function compileMetaSchema(draft: Draft): Promise<ValidateFunction> {
   return ajv.getSchema(metaSchemaUri(draft)) as ValidateFunction;
 }
 
+const metaSchemas = new Map<Draft, Node>();
+
+/** Loading ajv and compiling a meta-schema with it takes longer than most commands, so only a faulty schema pays for it. */
+function plainlyFits(schema: Value, draft: Draft): boolean {
+  const root = metaSchemas.getOrInsertComputed(draft, () => {
+    const file = metaSchemaFile(metaSchemaUri(draft)) as SchemaFile;
+    return readNodes(linkSchema(file, { byName: () => undefined, byAddress: () => undefined }).root).root;
+  });
+  try {
+    return new Run().fits(root, schema);
+  } catch (cause) {
+    if (cause instanceof Undecided || cause instanceof RangeError) return false;
+    throw cause;
+  }
+}
+
 /** Checks that each keyword holds what its dialect's meta-schema demands. A faulty note is only a warning. */
 export async function checkKeywords(top: Location): Promise<Problem[]> {
   if (typeof top.value === "boolean" || (isMap(top.value) && top.value.size === 0)) return [];
   const { draft } = (top.resource as Resource).dialect;
+  if (plainlyFits(top.value, draft)) return [];
   if (!validators.has(draft)) validators.set(draft, compileMetaSchema(draft));
   const validate = (await validators.get(draft)) as ValidateFunction;
   if (validate(toPlain(top.value))) return [];

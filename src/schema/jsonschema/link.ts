@@ -170,7 +170,7 @@ class Linker {
   }
 }
 
-function metaSchemaFile(uri: string): SchemaFile | undefined {
+export function metaSchemaFile(uri: string): SchemaFile | undefined {
   const schema = META_SCHEMAS.get(uri);
   return schema && { name: uri, value: fromPlain(schema), warnings: [], lineOf: () => 1 };
 }
