@@ -90,3 +90,13 @@ export function* leavesOf(value: Value, path: Path = []): Generator<[Path, Value
   if (!isMap(value) || (value.size === 0 && path.length > 0)) yield [path, value];
   else for (const [key, child] of value) yield* leavesOf(child, [...path, key]);
 }
+
+/** `upper` over `lower`: maps merge key by key, and anything else is replaced. */
+export function mergeBelow(upper: Value | undefined, lower: Value | undefined): Value | undefined {
+  if (!isMap(upper) || !isMap(lower)) return upper === undefined ? lower : upper;
+  return new Map(
+    [...new Set([...upper.keys(), ...lower.keys()])].map((key) => {
+      return [key, mergeBelow(upper.get(key), lower.get(key)) as Value];
+    }),
+  );
+}

@@ -1,9 +1,9 @@
 import { toPointer } from "../document/pointer.ts";
 import { error, type Place } from "../document/problem.ts";
-import { type Path, type Value, valueAt } from "../document/value.ts";
+import { type Path, setAt, type Value, valueAt } from "../document/value.ts";
 import { checkWellFormed } from "../schema/opaque/well-formed.ts";
 import { fieldAt, type Schema, type Violation } from "../schema/schema.ts";
-import { type Draft, unsetPaths } from "./draft.ts";
+import type { Draft } from "./draft.ts";
 import { blame } from "./layer.ts";
 import { touches } from "./merge.ts";
 import { below, describePlace, placeOf } from "./origin.ts";
@@ -50,16 +50,33 @@ async function check(
   }
 }
 
+/** A CUE or KCL policy schema runs first, so that its defaults win. What it needs and lacks, the config schema may have. */
+async function lendDefaults(own: Schema, schema: Schema, drafts: readonly Draft[]): Promise<void> {
+  const filled = new Map(drafts.map((draft) => [draft, schema.fillDefaults(draft.value, draft.removed)]));
+  const lacking = drafts.filter((draft) => filled.get(draft) !== draft.value);
+  if (lacking.length === 0) return;
+  for (const [i, { violations }] of (await own.check(lacking.map(({ value }) => value))).entries()) {
+    const draft = lacking[i] as Draft;
+    for (const { path } of violations) {
+      const lent = valueAt(draft.value, path) === undefined ? valueAt(filled.get(draft), path) : undefined;
+      if (lent !== undefined) draft.value = setAt(draft.value, path, lent);
+    }
+  }
+}
+
 /** Adds the defaults that are still missing, and validates against the policy schema and the config schema. */
 export async function completeDrafts(recipe: Recipe, drafts: readonly Draft[], trusted: boolean): Promise<void> {
   const own = recipe.policy?.schema;
   const { schema } = recipe.target.config;
   const fill = (from: Schema): void => {
-    for (const draft of drafts) draft.value = from.fillDefaults(draft.value, unsetPaths(draft));
+    for (const draft of drafts) draft.value = from.fillDefaults(draft.value, draft.removed);
   };
 
   if (own) fill(own);
-  if (own && computes(own)) await check(own, drafts, recipe.start);
+  if (own && computes(own)) {
+    await lendDefaults(own, schema, drafts);
+    await check(own, drafts, recipe.start);
+  }
   const ofPolicy = new Map(own && drafts.map((draft) => [draft, draft.value]));
   fill(schema);
   const like = schema.fillDefaults(recipe.start);

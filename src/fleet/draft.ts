@@ -1,6 +1,6 @@
 import { error, type Problem } from "../document/problem.ts";
 import type { Path, Value } from "../document/value.ts";
-import { escapeFor } from "../schema/opaque/escape.ts";
+import { escapeFor, findCdata } from "../schema/opaque/escape.ts";
 import { fillTemplate, type Refuse, referenceText, type Scope } from "./fill.ts";
 import { type Layer, patchLayer } from "./layer.ts";
 import { Merge } from "./merge.ts";
@@ -15,14 +15,12 @@ export interface Draft {
   readonly recipe: Recipe;
   readonly scope: Scope;
   readonly layers: readonly Layer[];
+  /** The paths that get no default. */
+  readonly removed: readonly Path[];
   readonly skipped: readonly SkippedOverride[];
   readonly problems: Problem[];
   readonly stale: Set<PatchEntry>;
   value: Value;
-}
-
-export function unsetPaths({ layers }: Draft): Path[] {
-  return layers.flatMap((layer) => layer.unset);
 }
 
 function refuser(problems: Problem[], subject: string, template: Template, origin: Origin): Refuse {
@@ -32,13 +30,16 @@ function refuser(problems: Problem[], subject: string, template: Template, origi
   };
 }
 
+const cdataOf = new WeakMap<TextTemplate["parts"], boolean[]>();
+
 /** An opaque file's content: its references are filled in as text, escaped for its format. */
 export function fillOpaque({ parts }: TextTemplate, recipe: Recipe, scope: Scope, refuse: Refuse): string[] {
   const { format } = recipe.target.config;
-  return parts.map((part) => {
+  const inCdata = format === "xml" ? cdataOf.getOrInsertComputed(parts, findCdata) : [];
+  return parts.map((part, i) => {
     if (typeof part === "string") return part;
     const unfit: Problem[] = [];
-    const text = attempt(unfit, () => escapeFor(format, referenceText(part, scope, refuse)));
+    const text = attempt(unfit, () => escapeFor(format, referenceText(part, scope, refuse), inCdata[i]));
     for (const { message } of unfit) refuse(`refers to ${part.text}, but ${message}`, part);
     return text ?? "";
   });
@@ -94,5 +95,5 @@ export function draftFile(recipe: Recipe, scope: Scope, onLayer?: (value: Value)
     merge.add(layer);
     onLayer?.(merge.snapshot());
   }
-  return { recipe, scope, layers, skipped, problems, stale, value: merge.value };
+  return { recipe, scope, layers, removed: merge.removed, skipped, problems, stale, value: merge.value };
 }

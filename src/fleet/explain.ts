@@ -4,7 +4,7 @@ import { childOf, isMap, leavesOf, type Path, sameValue, type Value, valueAt } f
 import { printValue } from "../document/value-text.ts";
 import type { Schema } from "../schema/schema.ts";
 import { completeDrafts } from "./complete.ts";
-import { type Draft, draftFile, unsetPaths } from "./draft.ts";
+import { type Draft, draftFile } from "./draft.ts";
 import { type Layer, placeOfSource, traceLayer } from "./layer.ts";
 import { touches } from "./merge.ts";
 import type { Device, Explanation, Fleet, Step, Target } from "./model.ts";
@@ -94,7 +94,7 @@ function stepsAt({ draft, stages }: Traced, path: Path): Step[] {
 }
 
 function pathsToExplain(draft: Draft, pathText: string | undefined): Path[] {
-  const removed = unsetPaths(draft).filter((path) => valueAt(draft.value, path) === undefined);
+  const removed = draft.layers.flatMap(({ unset }) => unset).filter((path) => valueAt(draft.value, path) === undefined);
   const all = [...[...leavesOf(draft.value)].map(([path]) => path), ...removed];
   const unique = [...new Map(all.map((path) => [toPointer(path), path])).values()];
   if (!pathText) return unique;

@@ -2,14 +2,14 @@ import type { Document, DocumentFormat } from "../document/document.ts";
 import { formatOfFile, parseDocument } from "../document/parse.ts";
 import { printDocument } from "../document/print.ts";
 import type { Problem } from "../document/problem.ts";
-import { childOf, isList, isMap, type Value, valueAt } from "../document/value.ts";
+import { childOf, isList, isMap, type Path, type Value, valueAt } from "../document/value.ts";
 import { evaluateData, isProgram } from "../schema/evaluate.ts";
 import type { FileReader } from "../schema/schema.ts";
 import type { Base, Config, Origin, Policy } from "./model.ts";
 import { attempt, placeOf, unexpected } from "./origin.ts";
 import { parseText } from "./reference.ts";
 import type { Entry } from "./scan.ts";
-import { type Shape, shapeAt } from "./shape.ts";
+import { chosenShape, type Shape, shapeAt } from "./shape.ts";
 
 function wholeFile(file: string): Origin {
   return { document: { file, lineOf: () => 1, spellingOf: () => undefined }, path: [] };
@@ -20,7 +20,9 @@ export function readBareWords(document: Document, shape: Shape, depth: number): 
   return document.withBooleans((path) => {
     if (depth > 0 && path[0] !== "base") return false;
     const at = shapeAt(shape, path.slice(depth));
-    return at.wantsBoolean || typeof at.default === "boolean";
+    const find = (inBase: Path): Value | undefined => valueAt(document.value, [...path.slice(0, depth), ...inBase]);
+    const { wantsBoolean } = at.isConditional ? chosenShape(shape, path.slice(depth), find) : at;
+    return wantsBoolean || typeof at.default === "boolean";
   });
 }
 
@@ -62,10 +64,17 @@ export async function loadBase(
   if (isProgram(base.name)) {
     return { ...none, base: reprinted(await evaluateData(base.name, files), wholeFile(base.name), format, problems) };
   }
-  const parsed = parseDocument(base.data, { file: base.name, format: formatOfFile(base.name) ?? format });
+  const named = formatOfFile(base.name) ?? format;
+  // Many applications take comments in a file that ends in .json, and their schemas say so.
+  const parsed = parseDocument(base.data, {
+    file: base.name,
+    format: named === "json" && format === "jsonc" ? format : named,
+  });
   const document = readBareWords(parsed, shape, 0);
   problems.push(...document.warnings);
   const own = { document, origin: { document, path: [] } };
-  const keepsItsText = document.format === format || (document.format === "json" && format === "jsonc");
-  return { ...none, base: keepsItsText ? own : reprinted(document.value ?? new Map(), own.origin, format, problems) };
+  return {
+    ...none,
+    base: document.format === format ? own : reprinted(document.value ?? new Map(), own.origin, format, problems),
+  };
 }

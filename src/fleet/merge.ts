@@ -1,10 +1,22 @@
 import { Overlay } from "../document/overlay.ts";
-import { toPointer } from "../document/pointer.ts";
+import { startsWith, toPointer } from "../document/pointer.ts";
 import type { Problem } from "../document/problem.ts";
-import { childOf, isList, isMap, kindOf, type Path, removeAt, type Value, type ValueMap } from "../document/value.ts";
+import {
+  childOf,
+  isList,
+  isMap,
+  kindOf,
+  type Path,
+  removeAt,
+  type Value,
+  type ValueMap,
+  valueAt,
+} from "../document/value.ts";
+import { changedItem } from "./changed-item.ts";
 import { blame, isBare, type Layer, traceLayer } from "./layer.ts";
 import { describeValue } from "./origin.ts";
-import type { Shape } from "./shape.ts";
+import { afterRemoving, afterSetting } from "./removed.ts";
+import { chosenShape, type Shape, shapeAt } from "./shape.ts";
 
 /** The first group matches the words for true. */
 export const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
@@ -18,6 +30,8 @@ export class Merge {
   #own = new Set<ValueMap>();
   #path: string[] = [];
   #layer!: Layer;
+  /** The paths that get no default. */
+  removed: readonly Path[] = [];
 
   constructor(
     public value: Value,
@@ -28,7 +42,11 @@ export class Merge {
   add(layer: Layer): void {
     this.#layer = layer;
     if (layer.value !== undefined) this.value = this.#descend(this.value, this.root, layer.value);
-    for (const path of layer.unset) this.value = removeAt(this.value, path);
+    this.removed = afterSetting(this.removed, layer);
+    for (const path of layer.unset) {
+      this.removed = afterRemoving(this.removed, this.value, path);
+      this.value = removeAt(this.value, path);
+    }
   }
 
   /** The value so far, which no later layer will change. */
@@ -103,15 +121,38 @@ export class Merge {
   #settle(replaced: Value | undefined, shape: Shape, incoming: Value, amongFloats: boolean): Value {
     const settled = this.#convert(replaced, shape, incoming, amongFloats);
     this.#checkKind(replaced, shape, settled);
+    const item = isList(replaced) && isList(settled) && changedItem(replaced, settled);
+    if (item) {
+      const depth = this.#path.push(...item.path) - item.path.length;
+      this.#checkKind(item.before, shapeAt(shape, item.path), item.after);
+      this.#path.length = depth;
+    }
     return settled;
   }
 
-  #convert(replaced: Value | undefined, shape: Shape, incoming: Value, amongFloats: boolean): Value {
+  /** In a branch of a choice, the types are those of the branch that the value so far and this layer take. */
+  #chosen(shape: Shape): Shape {
+    if (!shape.isConditional) return shape;
+    const { at, value } = this.#layer;
+    return chosenShape(this.root, this.#path, (path) => {
+      if (!startsWith(path, at)) return valueAt(this.value, path);
+      let own = value;
+      for (const [n, key] of path.slice(at.length).entries()) {
+        if (isList(own)) return valueAt(own, path.slice(at.length + n));
+        own = childOf(own, key);
+      }
+      return own === undefined ? valueAt(this.value, path) : own;
+    });
+  }
+
+  #convert(replaced: Value | undefined, declared: Shape, incoming: Value, amongFloats: boolean): Value {
+    const shape = typeof incoming === "object" ? declared : this.#chosen(declared);
     switch (typeof incoming) {
       case "number":
         return shape.wantsInteger && Number.isInteger(incoming) ? BigInt(incoming) : incoming;
       case "bigint": {
-        const float = amongFloats || isFloat(replaced) || (replaced === undefined && shape.types?.has("number"));
+        const isVacant = replaced === undefined || replaced === null;
+        const float = amongFloats || isFloat(replaced) || (isVacant && shape.types?.has("number"));
         return float && !shape.wantsInteger ? this.#toFloat(incoming) : incoming;
       }
       case "string":
@@ -160,7 +201,7 @@ export class Merge {
   #checkKind(replaced: Value | undefined, shape: Shape, settled: Value): void {
     if (replaced === undefined || replaced === null) return;
     const [before, after] = [kindOf(replaced), kindOf(settled)];
-    if (before === after || (after === "integer" && shape.wantsInteger)) return;
+    if (before === after || (after === "integer" && this.#chosen(shape).wantsInteger)) return;
     if (after === "null" && shape.types?.has("null")) return;
     this.#tell(
       "warning",

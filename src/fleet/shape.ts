@@ -1,7 +1,7 @@
 import { didYouMean } from "../document/nearest.ts";
 import { listNames, type Problem } from "../document/problem.ts";
-import { childOf, isMap, type Kind, type Path, type Value } from "../document/value.ts";
-import type { Field, FieldType } from "../schema/schema.ts";
+import { childOf, isMap, type Kind, mergeBelow, type Path, type Value } from "../document/value.ts";
+import { chosenField, type Field, type FieldType } from "../schema/schema.ts";
 import type { Config, Policy } from "./model.ts";
 
 export const TYPE_OF_KIND: Record<Kind, FieldType> = {
@@ -23,6 +23,7 @@ export class Shape {
   readonly types: ReadonlySet<FieldType> | undefined;
   readonly default: Value | undefined;
   readonly wantsInteger: boolean;
+  readonly isConditional: boolean;
   #children = new Map<string, Shape>();
   #allowed = new Set<string>();
 
@@ -32,7 +33,8 @@ export class Shape {
     readonly base: Value | undefined,
     inherited?: Value,
   ) {
-    this.default = [...fields.map((field) => field.default), inherited].find((value) => value !== undefined);
+    this.default = [...fields.map((field) => field.default), inherited].reduce(mergeBelow);
+    this.isConditional = fields.some((field) => field.isConditional);
     const sets = fields.flatMap(({ types }) => (types ? [withIntegers(types)] : []));
     this.types = sets.length > 0 ? sets.reduce((all, types) => all.intersection(types)) : undefined;
     this.wantsInteger = this.types?.has("integer") === true && !this.types.has("number");
@@ -66,13 +68,26 @@ export class Shape {
       const listed = field.properties;
       if (!listed || field.declares(key)) continue;
       return () => {
-        const hint = didYouMean(key, listed) || (listed.length > 0 ? `; it has ${listNames(listed, 8)}` : "");
+        const hint =
+          this.#nesting(key) ||
+          didYouMean(key, listed) ||
+          (listed.length > 0 ? `; it has ${listNames(listed, 8)}` : "");
         return { severity: "error", message: `the schema has no field "${key}"${hint}` };
       };
     }
     const base = this.base;
     if (!isMap(base) || base.has(key) || this.fields.some((field) => field.declares(key))) return undefined;
-    return () => ({ severity: "warning", message: `the base has no key "${key}"${didYouMean(key, base.keys())}` });
+    return () => {
+      const hint = this.#nesting(key) || didYouMean(key, base.keys());
+      return { severity: "warning", message: `the base has no key "${key}"${hint}` };
+    };
+  }
+
+  #nesting(key: string): string {
+    const [head = "", ...rest] = key.split(".");
+    const isParent =
+      isMap(childOf(this.base, head)) || this.fields.some((field) => field.child(head).properties?.length);
+    return rest.length > 0 && isParent ? `; a dot does not nest keys, so put "${rest.join(".")}" below "${head}"` : "";
   }
 }
 
@@ -89,6 +104,12 @@ function withIntegers(types: ReadonlySet<FieldType>): ReadonlySet<FieldType> {
 
 export function shapeAt(root: Shape, path: Path): Shape {
   return path.reduce((shape, key) => shape.child(key), root);
+}
+
+/** The types at `path` in the branches that the keys around it choose. `find` gives the value at a path. */
+export function chosenShape(root: Shape, path: Path, find: (path: Path) => Value | undefined): Shape {
+  const fields = root.fields.map((field) => chosenField(field, path, find));
+  return new Shape(fields, undefined);
 }
 
 export function rootShape(config: Config, policy: Pick<Policy, "schema" | "base"> | undefined): Shape {

@@ -63,6 +63,10 @@ export interface Field {
   declares(key: string): boolean;
   /** The field of a map key or list position. Never absent: one that the schema omits declares nothing. Cached. */
   child(key: string): Field;
+  /** Whether it is declared in a branch of a choice further up, so that its types may depend on other keys. */
+  readonly isConditional?: boolean;
+  /** The field of a map with these members, in the branches that they choose. Only the types below it hold. */
+  given?(members: (key: string) => Value | undefined): Field;
 }
 
 export interface Violation {
@@ -105,4 +109,19 @@ export function fieldAt(root: Field, path: Path): Field {
   let field = root;
   for (const key of path) field = field.child(key);
   return field;
+}
+
+/** The field at `path` in the branches that the keys around it choose. `find` gives the value at a path. */
+export function chosenField(root: Field, path: Path, find: (path: Path) => Value | undefined): Field {
+  let [chosen, declared] = [root, root];
+  for (const [n, key] of path.entries()) {
+    const holder = path.slice(0, n);
+    const member = (name: string): Value | undefined => {
+      const found = find([...holder, name]);
+      return found === undefined ? declared.child(name).default : found;
+    };
+    chosen = ((!Array.isArray(find(holder)) && chosen.given?.(member)) || chosen).child(key);
+    declared = declared.child(key);
+  }
+  return chosen;
 }

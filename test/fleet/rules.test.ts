@@ -220,3 +220,87 @@ describe("a patch", () => {
     expect(rendered).toMatchObject({ valid: false, files: [], stalePatches: [stale] });
   });
 });
+
+describe("where rules meet", () => {
+  const sensor = (kind: string, rate: string, on: string) =>
+    `{ properties: { kind: { const: ${kind} }, rate: { type: ${rate} }, live: { type: ${on} } } }`;
+  const sensors = `{ oneOf: [${sensor("lidar", "number", "boolean")}, ${sensor("camera", "integer", "string")}] }`;
+
+  test.each([
+    ["a placeholder with no value", "a:\n", "{ a: 2 }", "{ type: number }", "a: 2.0\n"],
+    ["a null default", "", "{ a: 2 }", '{ anyOf: [{ type: number }, { type: "null" }], default: null }', "a: 2.0\n"],
+    ["the base's branch", "a: { kind: camera }\n", "{ a: { rate: 2 } }", sensors, "a: { kind: camera, rate: 2 }\n"],
+    [
+      "the override's branch",
+      "a: { kind: lidar, rate: 1.0 }\n",
+      "{ a: { rate: 2, kind: camera } }",
+      sensors,
+      "a: { kind: camera, rate: 2 }\n",
+    ],
+    [
+      "each item's branch",
+      "a: []\n",
+      "{ a: [{ kind: camera, rate: 2, live: on }, { kind: lidar, rate: 2, live: on }] }",
+      `{ items: ${sensors} }`,
+      'a:\n  - kind: camera\n    rate: 2\n    live: "on"\n  - kind: lidar\n    rate: 2.0\n    live: true\n',
+    ],
+    [
+      "then, not else",
+      "a: { kind: camera }\n",
+      "{ a: { rate: 2 } }",
+      `{ if: { properties: { kind: { const: camera } } }, then: ${sensor("camera", "integer", "string")}, else: ${sensor("lidar", "number", "string")} }`,
+      "a: { kind: camera, rate: 2 }\n",
+    ],
+  ])("a value takes its kind from the schema over %s", async (_, base, values, field, text) => {
+    expect(await render(oneOverride({ base, values, schema: `properties: { a: ${field} }` }))).toMatchObject({
+      text,
+      said: "",
+    });
+  });
+
+  test("a list whose items change kind gives one warning, and a list of mixed kinds none", async () => {
+    const base = "a: [1, 2]\nb: [{ x: 1 }, { x: 2 }]\nc: [1, x]\n";
+    const { said } = await render(oneOverride({ base, values: "{ a: [1.5, 2], b: [{ x: 1 }, { x: a }], c: [y, 2] }" }));
+    expect(said.split("\n")).toEqual([
+      expect.stringContaining("/a/0: changes kind from integer to float"),
+      expect.stringContaining("/b/1/x: changes kind from integer to string"),
+    ]);
+  });
+
+  test("a float in the config schema's default counts below the policy schema's", async () => {
+    const { text } = await render({
+      "schemas/app.yaml": "properties: { m: { default: { a: 1.0, b: 2.0 } } }",
+      "policies/app.yaml":
+        "schema: { properties: { m: { default: { a: 5.0 } } } }\noverrides: [{ values: { m: { b: 3 } } }]",
+    });
+    expect(text.replace(/\s/g, "")).toBe('{"m":{"a":5.0,"b":3.0}}');
+  });
+
+  test.each([
+    ["the next item keeps its default", "[/l/0]", "", "[{n:b,g:1.0}]"],
+    ["a removed default follows its item", "[/l/1/g]", "  - unset: [/l/0]\n", "[{n:b}]"],
+    ["a new list gets its defaults", "[/l/0/g]", "  - values: { l: [{ n: z }] }\n", "[{n:z,g:1.0}]"],
+  ])("after unset in a list, %s", async (_, unset, later, list) => {
+    const schema = "properties: { l: { items: { properties: { n: {}, g: { default: 1.0 } } } } }";
+    const more = `    unset: ${unset}\n${later}`;
+    const { text } = await render(
+      oneOverride({ schema, base: "{ l: [] }", values: "{ l: [{ n: a }, { n: b }] }", more }),
+    );
+    expect(text.replace(/[\s"]/g, "")).toBe(`{l:${list}}`);
+  });
+
+  test("a dotted key is not taken for a path", async () => {
+    const { said } = await render(oneOverride({ base: "pid: { p: 1 }\n", values: "{ pid.p: 2 }" }));
+    expect(said).toContain('a dot does not nest keys, so put "p" below "pid"');
+  });
+
+  test("a reference in a CDATA section is not escaped", async () => {
+    const to = "${device.metadata.a}";
+    const { text } = await render({
+      "a.xml": `<r><!-- <![CDATA[ -->${to}<![CDATA[${to}]]>${to}</r>`,
+      "policies/app.yaml": "base: ../a.xml",
+      "devices.yaml": "devices: { r1: { metadata: { a: '<]]>' } } }",
+    });
+    expect(text).toBe("<r><!-- <![CDATA[ -->&lt;]]&gt;<![CDATA[<]]]]><![CDATA[>]]>&lt;]]&gt;</r>");
+  });
+});

@@ -1,7 +1,7 @@
 import { MAX_DEPTH } from "../../document/limits.ts";
 import { Overlay } from "../../document/overlay.ts";
 import { InputError } from "../../document/problem.ts";
-import { isList, isMap, type Path, removeAt, type Value, type ValueMap } from "../../document/value.ts";
+import { isList, isMap, mergeBelow, type Path, removeAt, type Value, type ValueMap } from "../../document/value.ts";
 import type { SchemaField } from "./field.ts";
 import { placeOf } from "./location.ts";
 import { hasParts, type Node } from "./node.ts";
@@ -23,15 +23,6 @@ interface Layout {
   /** For each key whose value may have defaults inside it. */
   readonly plans: readonly (Plan | undefined)[];
   readonly missing: readonly [string, Filling][];
-}
-
-function mergeBelow(upper: Value | undefined, lower: Value | undefined): Value | undefined {
-  if (!isMap(upper) || !isMap(lower)) return upper === undefined ? lower : upper;
-  return new Map(
-    [...new Set([...upper.keys(), ...lower.keys()])].map((key) => {
-      return [key, mergeBelow(upper.get(key), lower.get(key)) as Value];
-    }),
-  );
 }
 
 /** How to fill the value at one path. Plans form a tree that grows as values reach it. */

@@ -10,6 +10,7 @@ import { readNodes } from "./read-nodes.ts";
 import { itemNode } from "./rules/lists.ts";
 import { memberNodes } from "./rules/maps.ts";
 import { type Fault, Run } from "./run.ts";
+import { type Members, withTakenBranches } from "./taken-branches.ts";
 import { intersection, type Types, typesOf, union } from "./types.ts";
 
 const OUTLINE = "(outline)";
@@ -76,6 +77,7 @@ export class SchemaField implements Field {
   /** The schemas that apply here under some condition. */
   readonly possible: readonly Node[];
   readonly types: Types;
+  readonly isConditional: boolean;
   private readonly all: readonly Node[];
   private listed: readonly string[] | undefined;
   private members: Map<string, SchemaField> | undefined;
@@ -91,6 +93,7 @@ export class SchemaField implements Field {
     possible: readonly Node[],
   ) {
     this.sure = closureOf(sure);
+    this.isConditional = possible.length > 0;
     const branches = [...possible, ...this.sure.flatMap(conditionalsOf)];
     this.possible = closureOf(branches, (node) => [...node.always, ...conditionalsOf(node)]);
     this.types = intersection(sure.map(typesOf)) ?? (possible.length > 0 ? union(possible.map(typesOf)) : undefined);
@@ -158,6 +161,12 @@ export class SchemaField implements Field {
     const hasItems = ({ items, prefixItems }: Node): boolean => items !== undefined || prefixItems.length > 0;
     const holdsItems = this.types?.has("array") ?? this.all.some(hasItems);
     return holdsItems ? this.item(Number(key)) : this.member(key);
+  }
+
+  given(members: Members): SchemaField {
+    if (this.possible.length === 0) return this;
+    const taken = this.fields.metered("", this.all, () => withTakenBranches(this.sure, members));
+    return taken.length > this.sure.length ? this.fields.of(taken, this.possible) : this;
   }
 
   member(key: string): SchemaField {
