@@ -117,6 +117,8 @@ function commonSlip(text: string, at: number): string | undefined {
   const line = text.slice(lineStart(text, at), lineEnd(text, at));
   if (/^ *\t/.test(line)) return TAB_INDENT;
   if (/[:-]\u00a0/.test(line)) return "expected an ordinary space, found a no-break space (U+00A0)";
+  const opener = text.lastIndexOf("${", at);
+  if (opener >= 0 && at - opener <= 2) return "between { } or [ ], put quotes around text with ${…}";
   if (line.startsWith("```")) return "found a Markdown code fence; remove the lines with ```";
   return /^(?:<{7}|={7}|>{7})/.test(line) ? "found the marker of a merge conflict; resolve the conflict" : undefined;
 }

@@ -1,12 +1,13 @@
 import { didYouMean } from "../document/nearest.ts";
-import { startsWith, toPointer } from "../document/pointer.ts";
-import { error, listNames, type Problem, warning } from "../document/problem.ts";
-import { isMap, type Path, valueAt } from "../document/value.ts";
+import { toPointer } from "../document/pointer.ts";
+import { error, listNames, type Problem } from "../document/problem.ts";
+import { childOf, isList, isMap, type Path, valueAt } from "../document/value.ts";
 import { checkBinding } from "../schema/binding.ts";
 import type { Field } from "../schema/schema.ts";
+import { checkDeclaredEncoding, checkNearReferences } from "./check-text.ts";
 import { declaredSteps } from "./metadata-path.ts";
 import type { Fleet, Origin, Override, Policy, Target, When } from "./model.ts";
-import { below, placeOf } from "./origin.ts";
+import { below, describeValue, placeOf } from "./origin.ts";
 import { parseTemplate, type Reference, referencesIn, type Template } from "./reference.ts";
 import { unknownTag } from "./scope.ts";
 import { rootShape, type Shape, shapeAt } from "./shape.ts";
@@ -63,46 +64,50 @@ function* spelledKeys(
   }
 }
 
-/** Text that is no reference, yet looks as if it was meant to be one. */
-const NEAR_REFERENCE = /(?<!\$)\$\{\s*(tags?|devices?|metadata)\b[^}]*\}/i;
-
 function objectionAt(root: Shape, path: Path): Pick<Problem, "severity" | "message"> | undefined {
   const parent = shapeAt(root, path.slice(0, -1));
   return parent.objection(path.at(-1) as string)?.();
 }
 
 function* checkKeys({ name, values, origin }: Override, root: Shape): Generator<Problem> {
-  for (const { path, written, leaf, inList } of values ? spelledKeys(values) : []) {
+  for (const { path, written, inList } of values ? spelledKeys(values) : []) {
     const place = { ...placeOf(below(origin, "values", ...written)), path: toPointer(path) };
     const objection = objectionAt(root, path);
     // A list is replaced whole, so the base's items say nothing about the keys of the new ones.
     if (objection && !(inList && objection.severity === "warning")) {
       yield { ...objection, message: `${objection.message} (in the override "${name}")`, ...place };
     }
-    const near = leaf.kind === "fixed" && typeof leaf.value === "string" && NEAR_REFERENCE.exec(leaf.value)?.[0];
-    if (near && parseTemplate(near).kind === "fixed") {
-      const forms = "${tags.TYPE}, ${tags.TYPE.PATH}, ${device.name} and ${device.metadata.PATH}";
-      yield warning(`${near} stays as it is: the references are ${forms}`, place);
-    }
   }
 }
 
-function* checkUnset(override: Override, sofar: readonly Override[], root: Shape): Generator<Problem> {
-  const set =
-    override.unset.length === 0 ? [] : sofar.flatMap(({ values }) => (values ? [...spelledKeys(values)] : []));
-  for (const path of override.unset) {
+/** By pointer, the keys that the overrides so far spell out, and whether one may hold more than is spelled. */
+type Spelled = Map<string, boolean>;
+
+function objectionToUnset(root: Shape, path: Path): Pick<Problem, "severity" | "message"> | undefined {
+  let shape = root;
+  for (const key of path) {
+    const { base, types } = shape;
+    const objection = isMap(base) || types?.has("array") !== true ? shape.objection(key)?.() : undefined;
+    if (objection) return objection;
+    if (base !== undefined && base !== null && !isMap(base) && childOf(base, key) === undefined) {
+      const message = `in the base, ${describeValue(base)} has no ${isList(base) ? "item" : "key"} "${key}"`;
+      return { severity: "warning", message };
+    }
+    shape = shape.child(key);
+  }
+  return undefined;
+}
+
+function* checkUnset({ name, unset, origin }: Override, spelled: Spelled, root: Shape): Generator<Problem> {
+  for (const path of unset) {
     const mayBeThere =
       valueAt(root.base, path) !== undefined ||
-      set.some((key) => startsWith(path, key.path) && (key.path.length === path.length || key.leaf.kind !== "map"));
-    let shape = root;
-    for (const key of mayBeThere ? [] : path) {
-      const objection = isMap(shape.base) || shape.types?.has("array") !== true ? shape.objection(key)?.() : undefined;
-      shape = shape.child(key);
-      if (!objection) continue;
-      const message = `${objection.message} (unset by the override "${override.name}")`;
-      yield { ...objection, message, ...placeOf(below(override.origin, "unset")), path: toPointer(path) };
-      break;
-    }
+      spelled.has(toPointer(path)) ||
+      path.some((_, n) => spelled.get(toPointer(path.slice(0, n))));
+    const objection = mayBeThere ? undefined : objectionToUnset(root, path);
+    if (!objection) continue;
+    const message = `${objection.message} (unset by the override "${name}")`;
+    yield { ...objection, message, ...placeOf(below(origin, "unset")), path: toPointer(path) };
   }
 }
 
@@ -111,11 +116,18 @@ function* checkPolicy(policy: Policy, { config }: Target, names: Names): Generat
   if (policy.schema) yield* checkBinding(policy.schema, config.schema);
   if (policy.text) yield* checkReferences(policy.text.template, policy.text.origin, names);
   const shape = rootShape(config, policy);
-  for (const [i, override] of policy.overrides.entries()) {
+  yield* checkNearReferences(policy);
+  yield* checkDeclaredEncoding(policy);
+  const spelled: Spelled = new Map();
+  for (const override of policy.overrides) {
     yield* checkWhen(override.when, override.origin, names);
     if (override.values) yield* checkReferences(override.values, below(override.origin, "values"), names);
     yield* checkKeys(override, shape);
-    yield* checkUnset(override, policy.overrides.slice(0, i + 1), shape);
+    if (override.values?.kind === "reference") spelled.set("", true);
+    for (const { path, leaf } of override.values ? spelledKeys(override.values) : []) {
+      spelled.set(toPointer(path), leaf.kind !== "map" || spelled.get(toPointer(path)) === true);
+    }
+    yield* checkUnset(override, spelled, shape);
   }
 }
 

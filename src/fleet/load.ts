@@ -4,6 +4,7 @@ import { childOf } from "../document/value.ts";
 import { emptySchema } from "../schema/compile.ts";
 import type { FileReader, Slot, SourceFile } from "../schema/schema.ts";
 import { checkTarget } from "./check-policy.ts";
+import { checkMetadataInText } from "./check-text.ts";
 import { schemaOfEntry } from "./entry-schema.ts";
 import { loadConfigs } from "./load-configs.ts";
 import { loadDevices } from "./load-devices.ts";
@@ -81,5 +82,6 @@ export async function loadFolder(reader: FileReader): Promise<Folder> {
   for (const target of targets) problems.push(...checkTarget(target, fleet));
   const devices = await loadDevices(scan, fleet, problems);
   stopOnErrors(problems);
+  for (const problem of checkMetadataInText(fleet, devices)) problems.push(problem);
   return { fleet: { ...fleet, warnings: foldProblems(problems) }, devices };
 }

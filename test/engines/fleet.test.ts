@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { sameValue, valueAt } from "../../src/document/value.ts";
 import { parseValue } from "../../src/document/value-text.ts";
 import { diskReader } from "../../src/schema/disk.ts";
+import { render } from "../fleet/in-memory.ts";
 import { startAgent, type TestAgent } from "../support/agent.ts";
 import { tempDir, writeFiles } from "../support/cleanup.ts";
 import { miru } from "../support/miru.ts";
@@ -191,4 +192,15 @@ describeWithEngines("the example fleet", () => {
       expect(valid).toMatchObject({ code: 0, stdout: `bases/drive.${ending} is valid for drive\n` });
     });
   }
+});
+
+describeWithEngines("a policy schema in CUE", () => {
+  test("computes from the config schema's defaults, and its own defaults win", async () => {
+    const { text } = await render({
+      "schemas/app.yaml": "properties: { x: { default: 1.0 }, y: {}, z: { default: 1 } }",
+      "policy.cue": "x: number\ny: x * 2\nz: *5 | int",
+      "policies/app.yaml": "schema: ../policy.cue",
+    });
+    expect(parseValue(text)).toEqual(parseValue("{ x: 1.0, y: 2.0, z: 5 }"));
+  });
 });

@@ -304,3 +304,61 @@ describe("where rules meet", () => {
     expect(text).toBe("<r><!-- <![CDATA[ -->&lt;]]&gt;<![CDATA[<]]]]><![CDATA[>]]>&lt;]]&gt;</r>");
   });
 });
+
+describe("a likely slip is named with its line", () => {
+  test("text that is almost a reference, in a list, a key, other text or an opaque file", async () => {
+    const values = '{ a: "${device.serial}-${device.name}", b: ["${tag.x}"], c: { "${metadata.x}": "${device}" } }';
+    const { said } = await render(oneOverride({ base: "{ a: x, b: [], c: {} }", values }));
+    expect(said.match(/app.yaml:4: \S+ stays as it is/g)).toHaveLength(3);
+    const opaque = await render({ "a.txt": "a\n${device.name}\n${device.id}", "policies/app.yaml": "base: ../a.txt" });
+    expect(opaque.said).toContain("a.txt:3: ${device.id} stays as it is");
+  });
+
+  test("a reference with no quotes between braces or brackets", async () => {
+    for (const values of ["{ a: ${device.name} }", "{ a: [x-${device.name}] }"]) {
+      expect(await refusal(oneOverride({ values }))).toContain("app.yaml:4: between { } or [ ], put quotes around");
+    }
+  });
+
+  test("metadata that reads otherwise in text than it is written", async () => {
+    const { text, said } = await render({
+      ...oneOverride({
+        base: "a: x\n",
+        values: '{ a: "${device.metadata.s}/${tags.os.v}/${device.metadata.n}/${tags.os.f}" }',
+      }),
+      "tags/os.yaml": "tags:\n  old: { v: 1.10, f: 0.50 }",
+      "devices.yaml": "devices:\n  r1: { tags: { os: old }, metadata: { s: 0001, n: } }",
+    });
+    expect(text).toBe("a: 1/1.1/null/0.5\n");
+    expect(said.split("\n")).toEqual([
+      expect.stringContaining('devices.yaml:2: r1: 0001 is a number, so ${device.metadata.s} reads "1" in text'),
+      expect.stringContaining("tags/os.yaml:2: 1.10 is a number"),
+      expect.stringContaining("devices.yaml:2: r1: n has no value"),
+    ]);
+  });
+
+  test("unset of an item or key that cannot be there", async () => {
+    const { said } = await render(oneOverride({ base: "l: [1]\na: 1\n", more: "    unset: [/l/1, /a/b]" }));
+    expect(said).toContain('app.yaml:5: /l/1: in the base, a list has no item "1"');
+    expect(said).toContain('app.yaml:5: /a/b: in the base, 1 has no key "b"');
+  });
+
+  test("XML that declares another encoding than it is delivered in", async () => {
+    const said = async (encoding: string, body: string) =>
+      (
+        await render({
+          "a.xml": `<?xml version="1.0" encoding="${encoding}"?>${body}`,
+          "policies/app.yaml": "base: ../a.xml",
+        })
+      ).said;
+    expect(await said("UTF-16", "<a/>")).toContain("a.xml:1: declares the encoding UTF-16");
+    expect(await said("ISO-8859-1", "<a>é</a>")).toContain("ISO-8859-1");
+    expect(await said("ISO-8859-1", "<a/>")).toBe("");
+  });
+});
+
+test("a base that ends in .json may have comments where its schema says jsonc", async () => {
+  const base = '// why\n{ "a": 1, }\n';
+  const files = { "schemas/app.yaml": "x-miru-instance-format: jsonc\ntype: object", "b.json": base };
+  expect((await render({ ...files, "policies/app.yaml": "base: ../b.json" })).text).toBe(base);
+});
