@@ -1,0 +1,2 @@
+devices:
+  cart-1: {}
