@@ -1,3 +1,4 @@
+import { statfsSync } from "node:fs";
 import { InputError } from "../document/problem.ts";
 import { VERSION } from "../version.ts";
 import { writeAdminEnv } from "./admin-env.ts";
@@ -114,6 +115,8 @@ async function openStore(folder: DataFolder, log: Log): Promise<ReturnType<typeo
     return openDatabase(file);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
-    throw new InputError(`cannot open the database (${(cause as Error).message})`, { file });
+    // SQLite calls a full disk an I/O error where it cannot map its index.
+    const reason = statfsSync(folder.path).bavail === 0 ? "the disk is full" : (cause as Error).message;
+    throw new InputError(`cannot open the database (${reason})`, { file });
   }
 }

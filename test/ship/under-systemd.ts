@@ -14,6 +14,7 @@ const cgroup = join(tree, own, `miru-test-${process.pid}`);
 
 /** With none of the distribution's boot jobs, and no right to touch the kernel or the clock. */
 const BOOT = `exec >/dev/null 2>&1
+mount -t devpts -o newinstance,ptmxmode=666 devpts /dev/pts; ln -s pts/ptmx /dev/ptmx
 mount -t tmpfs sys /sys; mkdir -p /sys/fs/cgroup; mount -t cgroup2 cgroup /sys/fs/cgroup; mount -o remount,ro /sys
 rm -rf /usr/lib/systemd/system/*.target.wants /usr/lib/systemd/system-generators
 printf '[Unit]\\nDescription=Basic\\n' | tee /etc/systemd/system/sysinit.target >/etc/systemd/system/basic.target
@@ -39,7 +40,7 @@ afterAll(async () => {
 });
 
 const setSpeed = (speed: string) =>
-  machine.sh(`${AS_ADMIN} miru device set carrier-01 drive max_speed ${speed} -m Test`);
+  machine.sh(`${AS_ADMIN} miru device set carrier-01 drive limits.max_speed ${speed} -m Test`);
 const startedAt = () => machine.sh("systemctl show -p InvocationID --value navigation");
 
 test("the server starts, prints its first link, runs CUE and KCL, and takes a reload", async () => {
@@ -47,7 +48,9 @@ test("the server starts, prints its first link, runs CUE and KCL, and takes a re
     "sh /media/install.sh server --from /media/miru --public-host localhost",
   );
   expect(stdout + stderr).toContain("https://localhost:8443/welcome#");
-  await machine.sh(`${AS_ADMIN} miru plan /media/languages; systemctl reload miru-server`);
+  await machine.sh(
+    `${AS_ADMIN} miru plan /media/languages/cue; miru plan /media/languages/kcl; systemctl reload miru-server`,
+  );
   expect(await machine.sh("ls /var/cache/miru-server")).toStartWith("engine-");
   expect(await machine.sh("systemctl show -p NRestarts -p ActiveState miru-server")).toBe(
     "NRestarts=0\nActiveState=active",

@@ -48,6 +48,10 @@ export function startPresence(ctx: Context): Presence {
     for (const [id] of batch) unwritten.delete(id);
   }
 
+  function report(cause: unknown): void {
+    ctx.log("error", "cannot record which devices are online", { error: (cause as Error).message });
+  }
+
   function writeLater(delayMs: number): void {
     writer ??= setTimeout(() => {
       writer = undefined;
@@ -55,7 +59,7 @@ export function startPresence(ctx: Context): Presence {
         writeSome();
         if (unwritten.size > 0) writeLater(0);
       } catch (cause) {
-        ctx.log("error", "cannot record which devices are online", { error: (cause as Error).message });
+        report(cause);
         writeLater(5000);
       }
     }, delayMs);
@@ -92,7 +96,11 @@ export function startPresence(ctx: Context): Presence {
       stopped = true;
       clearInterval(sweeper);
       clearTimeout(writer);
-      while (unwritten.size > 0) writeSome();
+      try {
+        while (unwritten.size > 0) writeSome();
+      } catch (cause) {
+        report(cause);
+      }
     },
   };
 }
