@@ -7,6 +7,7 @@ import { hasNews, recordSync } from "../../src/server/agent-api/record-sync.ts";
 import type { Context } from "../../src/server/context.ts";
 import { findDeployment } from "../../src/server/deployments/row.ts";
 import { getDevice } from "../../src/server/devices/row.ts";
+import { sendSalvage } from "../../src/server/lifecycle/salvage.ts";
 import { advanceRollouts } from "../../src/server/rollouts/run.ts";
 import { getContent, hashOf } from "../../src/server/store/contents.ts";
 import { transaction } from "../../src/server/store/transaction.ts";
@@ -92,7 +93,8 @@ export class Robot {
       reports: [...this.reports],
       ...((this.edits.length > 0 || this.hadEdits) && { local_edits: this.edits }),
     };
-    if (hasNews(ctx, device, request)) transaction(ctx, () => recordSync(ctx, device.id, request));
+    const salvage = hasNews(ctx, device, request) && transaction(ctx, () => recordSync(ctx, device.id, request));
+    if (salvage) await sendSalvage(ctx, salvage);
     if (loseAnswer) return;
     this.hadEdits = this.edits.length > 0;
     this.reports = [];

@@ -2,6 +2,7 @@ import type { SyncRequest } from "../../protocol/agent.ts";
 import type { Context } from "../context.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
 import { applyReports } from "../lifecycle/report.ts";
+import type { Salvage } from "../lifecycle/salvage.ts";
 import { recordLocalEdits } from "../local-edits/record.ts";
 import { isBeingTakenBack } from "../rollouts/track.ts";
 import { signal } from "../store/transaction.ts";
@@ -19,13 +20,14 @@ export function hasNews(ctx: Context, device: DeviceRow, request: SyncRequest): 
 }
 
 /** In a transaction: takes in what an agent says of itself, over the network or in a receipt. */
-export function recordSync(ctx: Context, deviceId: string, request: SyncRequest): void {
+export function recordSync(ctx: Context, deviceId: string, request: SyncRequest): Salvage | undefined {
   const { reports = [], local_edits, agent_version, current } = request;
   const device = getDevice(ctx, deviceId);
   if (agent_version !== device.agent_version) {
     ctx.db.query("UPDATE devices SET agent_version = ? WHERE id = ?").run(agent_version, deviceId);
     signal(ctx, "device", deviceId);
   }
-  applyReports(ctx, device, reports, current);
+  const salvage = applyReports(ctx, device, reports, current);
   if (local_edits) recordLocalEdits(ctx, getDevice(ctx, deviceId), local_edits);
+  return salvage;
 }

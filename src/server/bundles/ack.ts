@@ -11,6 +11,7 @@ import { type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { findDeployment } from "../deployments/row.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { sendSalvage } from "../lifecycle/salvage.ts";
 import { transaction } from "../store/transaction.ts";
 
 const NOT_A_RECEIPT = "this is not a whole receipt from miru agent import";
@@ -40,24 +41,25 @@ function isSuperseded(ctx: Context, device: DeviceRow, { current, reports = [] }
 /** Takes in a receipt as if it were the robot's sync. Taking it in twice changes nothing. */
 export async function ackReceipt(ctx: Context, cause: Cause, content: string): Promise<Receipt> {
   const { deviceId, request } = await openReceipt(ctx, content.replace(/\s+/g, ""));
-  return transaction(ctx, (): Receipt => {
-    const superseded = isSuperseded(ctx, getDevice(ctx, deviceId), request);
-    if (!superseded) {
+  const superseded = isSuperseded(ctx, getDevice(ctx, deviceId), request);
+  if (!superseded) {
+    const salvage = transaction(ctx, () => {
       recordAudit(ctx, cause, { action: "receipt.acknowledged", subjectId: deviceId, deviceId });
-      recordSync(ctx, deviceId, request);
-    }
-    const lastOfEach = new Map(request.reports?.map((report) => [report.deployment_id, report]));
-    return {
-      object: "receipt",
-      device_id: deviceId,
-      device_name: getDevice(ctx, deviceId).name,
-      superseded,
-      current_deployment_id: request.current?.id ?? null,
-      reports: Array.from(lastOfEach.values(), ({ deployment_id, state, message }) => ({
-        deployment_id,
-        state,
-        message,
-      })),
-    };
-  });
+      return recordSync(ctx, deviceId, request);
+    });
+    if (salvage) await sendSalvage(ctx, salvage);
+  }
+  const lastOfEach = new Map(request.reports?.map((report) => [report.deployment_id, report]));
+  return {
+    object: "receipt",
+    device_id: deviceId,
+    device_name: getDevice(ctx, deviceId).name,
+    superseded,
+    current_deployment_id: request.current?.id ?? null,
+    reports: Array.from(lastOfEach.values(), ({ deployment_id, state, message }) => ({
+      deployment_id,
+      state,
+      message,
+    })),
+  };
 }

@@ -6,25 +6,28 @@ import { trackFallback } from "../rollouts/track.ts";
 import { auditChanges, inputChanges, patchChanges } from "./changes.ts";
 import { insertDeployment } from "./create.ts";
 import { lastPosition, notePosition, samePosition, writePosition } from "./position.ts";
+import { type Salvage, untriedPositions } from "./salvage.ts";
 import { setTarget, withdrawTarget } from "./target.ts";
 
 /**
  * After a failure, what the robot runs is the target again, and the device has the revision and inputs that go with
  * it: no later change renders the failed values. A device that runs nothing has nothing to go back to, and keeps its own.
  */
-export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow): void {
+export function fallBack(ctx: Context, device: DeviceRow, failure: DeploymentRow): Salvage | undefined {
   const running = findDeployment(ctx, device.current_deployment_id);
+  const restoring = running && wayOff(ctx, running);
+  const positions = running ? untriedPositions(ctx, device, failure, restoring ?? running) : [];
   withdrawTarget(ctx, device);
-  if (!running) return;
-  const restoring = wayOff(ctx, running);
+  if (!running) return undefined;
   if (restoring) sendAgain(ctx, getDevice(ctx, device.id), restoring, `${failure.id} failed`);
   const position = lastPosition(ctx, restoring ?? running);
   trackFallback(ctx, device, restoring ?? running);
-  if (samePosition(device, position)) return;
+  if (samePosition(device, position)) return undefined;
   writePosition(ctx, device.id, position);
   const changes = auditChanges([...inputChanges(device, position), ...patchChanges(device, position)]);
   const cause = { actor: SYSTEM, message: `${failure.id} failed on the robot` };
   recordAudit(ctx, cause, { action: "device.fell_back", subjectId: device.id, deviceId: device.id, changes });
+  return positions.length > 0 ? { device: getDevice(ctx, device.id), failure, positions } : undefined;
 }
 
 /**

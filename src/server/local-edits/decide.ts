@@ -9,7 +9,7 @@ import { type LocalEditRow, localEditsOf } from "./record.ts";
 export function decideEdit(
   ctx: Context,
   cause: Cause,
-  edit: LocalEditRow,
+  edit: Pick<LocalEditRow, "device_id" | "filepath" | "config_type" | "adopted">,
   action: Resolution["action"],
   changes: readonly AuditChange[] = [{ config_type: edit.config_type, path: "", before: null, after: null }],
 ): void {

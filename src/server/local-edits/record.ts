@@ -1,9 +1,12 @@
 import type { LocalEdit, Resolution } from "../../protocol/agent.ts";
-import { recordAudit } from "../audit/record.ts";
+import { recordAudit, SYSTEM } from "../audit/record.ts";
 import type { Context } from "../context.ts";
+import { findDeployment } from "../deployments/row.ts";
 import type { DeviceRow } from "../devices/row.ts";
+import { instanceFiles } from "../instances/store.ts";
 import { byDevice } from "../lifecycle/report.ts";
 import { signal, transaction } from "../store/transaction.ts";
+import { decideEdit } from "./decide.ts";
 
 export interface LocalEditRow extends LocalEdit {
   readonly device_id: string;
@@ -15,6 +18,14 @@ export interface LocalEditRow extends LocalEdit {
 export function localEditsOf(ctx: Context, deviceId: string): LocalEditRow[] {
   const sql = "SELECT * FROM local_edits WHERE device_id = ? ORDER BY filepath";
   return ctx.db.query<LocalEditRow, [string]>(sql).all(deviceId);
+}
+
+/** An agent that was installed afresh finds the files that its predecessor wrote. Nobody's work is in them. */
+function isOwnFile(ctx: Context, device: DeviceRow, { kind, filepath, hash }: LocalEdit): boolean {
+  const running = kind === "preexisting" ? findDeployment(ctx, device.current_deployment_id) : undefined;
+  return instanceFiles(ctx, running?.instance_ids ?? "[]").some(
+    (file) => file.filepath === filepath && file.hash === hash,
+  );
 }
 
 const OUTCOMES = { adopt: "was adopted", revert: "was reverted", none: "no longer differs" };
@@ -56,6 +67,11 @@ export function recordLocalEdits(ctx: Context, device: DeviceRow, edits: readonl
       signal(ctx, "device", device.id);
       // A program that keeps rewriting the file is one edit, and must not fill the trail.
       if (same || (old && old.resolution === null)) continue;
+      if (isOwnFile(ctx, device, edit)) {
+        const message = `${edit.filepath} is the file of ${device.current_deployment_id}, which the agent has no record of`;
+        decideEdit(ctx, { actor: SYSTEM, message }, { ...edit, device_id: device.id, adopted: null }, "revert");
+        continue;
+      }
       const what =
         edit.kind === "preexisting" ? "was there before the first deployment" : `was ${edit.kind} on the robot`;
       audit("local_edit.detected", edit, what);

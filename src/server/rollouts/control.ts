@@ -5,7 +5,6 @@ import type { Context } from "../context.ts";
 import { transaction } from "../store/transaction.ts";
 import { startNextWave, startStaged } from "./advance.ts";
 import { checkRolloutMayStart } from "./create.ts";
-import { updateDefault } from "./default.ts";
 import { getRollout, isLastWave, isOvertaken, type RolloutRow, updateRollout, wavesOf } from "./row.ts";
 import { stopRollout } from "./stop.ts";
 import { normalWaves } from "./waves.ts";
@@ -76,7 +75,6 @@ export function abortRollout(ctx: Context, cause: Cause, key: string, request: A
   return act(ctx, key, "abort", request, (rollout) => {
     const undo = request.keep ? "unanswered" : "all";
     stopRollout(ctx, cause, rollout, { status: "aborted", reason: wordsOf("aborted", cause), undo });
-    if (rollout.passed) updateDefault(ctx, cause, rollout);
   });
 }
 

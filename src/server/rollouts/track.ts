@@ -11,7 +11,7 @@ import { haltIfFailing } from "./stop.ts";
 // How rollouts learn what happens to their devices. Each of these costs a few rows, whatever the size of the fleet.
 
 /** The moves that brought the device past `sequence`, newest first. */
-function* movesSince(ctx: Context, device: DeviceRow, sequence: number): Generator<MemberRow> {
+export function* movesSince(ctx: Context, device: DeviceRow, sequence: number): Generator<MemberRow> {
   let member = findMember(ctx, device.rollout_number, device.id);
   for (; member && (member.sequence ?? 0) > sequence; member = findMember(ctx, member.before_rollout, device.id)) {
     yield member;
@@ -30,7 +30,7 @@ export function trackOutcome(ctx: Context, device: DeviceRow, deployment: Deploy
   if (!member || (deployment.sequence as number) < (member.sequence as number)) return;
   const failed = deployment.error_status === "failed";
   updateMember(ctx, member, failed ? { state: "failed", reason: deployment.error_message } : { state: "healthy" });
-  if (failed) haltIfFailing(ctx, rolloutByNumber(ctx, member.rollout));
+  if (failed) haltIfFailing(ctx, rolloutByNumber(ctx, member.rollout), device.current_deployment_id !== null);
   signal(ctx, "rollout");
 }
 
