@@ -53,7 +53,10 @@ impl Agent {
                 "permission_denied",
                 format!("this user may not open {socket}: add it to the socket's group"),
             ),
-            _ => Error::new("agent_unavailable", format!("the miru agent does not answer at {socket}: {cause}")),
+            kind => {
+                let why = if kind == ErrorKind::WouldBlock { "it is silent".into() } else { cause.to_string() };
+                Error::new("agent_unavailable", format!("the miru agent does not answer at {socket}: {why}"))
+            }
         })?;
         let answer = Value::parse_answer(&bytes)
             .ok_or_else(|| Error::new("invalid_answer", format!("what answers at {socket} is not a miru agent")))?;

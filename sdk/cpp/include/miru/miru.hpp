@@ -41,7 +41,7 @@ struct HoldOptions {
 class [[nodiscard]] Hold {
  public:
   /// Takes a hold, with no config at hand.
-  [[nodiscard]] explicit Hold(const std::string& name, const HoldOptions& options = {}, const AgentOptions& agent = {});
+  explicit Hold(const std::string& name, const HoldOptions& options = {}, const AgentOptions& agent = {});
   Hold(Hold&&) noexcept = default;
   Hold& operator=(Hold&&) noexcept = default;
 
