@@ -211,7 +211,7 @@ make_account() {
     useradd --system --gid "$1" --home-dir "/var/lib/$1" --no-create-home --shell /usr/sbin/nologin "$1"
   install -d -o "$1" -g "$1" -m "$2" "/var/lib/$1"
   # As after a first try as root.
-  find "/var/lib/$1" ! -user "$1" -exec chown -h "$1:$1" {} +
+  chown -hR "$1:$1" "/var/lib/$1"
   mkdir -p /etc/miru
 }
 

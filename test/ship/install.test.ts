@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from "bun:test";
 import { version } from "../../package.json";
+import { describeWithTools } from "../support/needs.ts";
 import { AS_ADMIN, describeWithMachines, type Machine, makeStick, releaseName, startMachine } from "./machine.ts";
 
 const OTHER = process.arch === "x64" ? { arch: "arm64", uname: "aarch64" } : { arch: "x64", uname: "x86_64" };
@@ -114,6 +115,29 @@ describeWithMachines("the install script, in throw-away roots", () => {
     ).toBe(
       "poll_seconds: 30\nallowed_folders: [/srv/miru, /opt/robot/config]\n[Service]\nReadWritePaths=-/opt/robot/config\nmiru",
     );
+  });
+
+  describeWithTools("nginx")("behind a reverse proxy with a private CA", () => {
+    test("the line verifies the proxy, and a new token activates the robot anew", async () => {
+      const temps = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((name) => `${name}_temp_path /tmp;`);
+      const nginx = `user root; daemon off; pid /run/nginx.pid; events {} http { access_log off; ${temps.join(" ")}
+        server { listen 443 ssl; ssl_certificate /root/proxy.pem; ssl_certificate_key /media/key.pem;
+          location / { proxy_pass http://127.0.0.1:8080; proxy_buffering off; } } }`;
+      await server.sh(`cd /root; echo '${nginx}' >nginx.conf
+        openssl req -x509 -key /media/key.pem -subj /CN=proxy -addext subjectAltName=DNS:localhost -config /dev/null -out proxy.pem
+        nginx -e stderr -c /root/nginx.conf >nginx.log 2>&1 &
+        miru server --data-dir proxied --listen 127.0.0.1:0 --mqtt-listen 127.0.0.1:0 --http-listen 127.0.0.1:8080 \\
+          --proxy-url https://localhost --tls-ca proxy.pem >log 2>&1 &`);
+      await server.until("grep 'For the CLI' /root/log && curl -fsk https://localhost/healthz");
+      const proxied = await server.sh("set -a; . /root/proxied/admin.env; miru device token proxied --install");
+      expect(await robot.run(proxied.replace(/[0-9a-f]{64}/, "0".repeat(64)))).toMatchObject({
+        code: 1,
+        stdout: "proxy-ca.pem: FAILED\n",
+      });
+      await robot.plantKey();
+      await robot.sh(proxied);
+      expect(JSON.parse(await robot.sh("cat /var/lib/miru/auth/identity.json")).name).toBe("proxied");
+    });
   });
 
   test("a restore as root leaves a folder that the server's user owns", async () => {

@@ -104,6 +104,14 @@ test("a killed agent comes back, and a stopped one takes its socket with it", as
   await machine.until("test ! -e /run/miru/miru.sock");
 });
 
+test("with the two lines in the docs, the server opens a port below 1024", async () => {
+  await machine.sh(`mkdir /etc/systemd/system/miru-server.service.d; echo MIRU_LISTEN=127.0.0.1:443 >>/etc/miru/server.env
+    printf '[Service]\\nAmbientCapabilities=CAP_NET_BIND_SERVICE\\nCapabilityBoundingSet=CAP_NET_BIND_SERVICE\\n' \\
+      >/etc/systemd/system/miru-server.service.d/override.conf
+    sh /usr/local/share/miru/install.sh server`);
+  await machine.sh(`curl -fsk https://localhost/downloads/linux-${process.arch} | cmp - /media/miru`);
+});
+
 test("the executable stays until both modes are removed", async () => {
   await machine.sh("sh /media/install.sh agent --uninstall; systemctl is-active miru-server; miru --version");
   await machine.sh("sh /media/install.sh server --uninstall");
