@@ -72,6 +72,14 @@ test("an archived device is shut out with its files in place, and comes back whe
   expect(await names("status=online")).toEqual(["scout-north"]);
 });
 
+test("a name that a device got while it was archived reaches its files when it is restored", async () => {
+  await ok("device", "archive", "scout-02");
+  await ok("device", "rename", "scout-02", "scout-spare");
+  await ok("device", "restore", "scout-spare");
+  expect(await ok("fleet", "find", "drive", "robot_id", "scout-spare")).toContain("scout-spare");
+  await ok("device", "rename", "scout-spare", "scout-02");
+});
+
 test("show names the patch, the local edit, and what a deployment waits for", async () => {
   appendFileSync(agent.path(DRIVE), "tuned_by_hand: true\n");
   await until("the edit to be seen", async () => (await device()).local_edit_count === 1);

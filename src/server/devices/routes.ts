@@ -10,17 +10,18 @@ import { listOf } from "../../protocol/envelope.ts";
 import { anyOfThese } from "../api/query.ts";
 import { type Route, route } from "../api/route.ts";
 import { enrolDevice } from "../device-changes/enrol.ts";
-import { archiveDevice, restoreDevice } from "./archive.ts";
+import { archiveDevice } from "./archive.ts";
 import { createDevice } from "./create.ts";
 import { DeviceQuery, listDevices } from "./list.ts";
 import { presentDevice } from "./present.ts";
+import { restoreAndRender } from "./restore.ts";
 import { getDevice } from "./row.ts";
 import { updateDevice } from "./update.ts";
 import { checkVersion } from "./version.ts";
 
 const expansion = z.object({ expand: anyOfThese(DeviceExpansion.options) });
 
-function archiveRoute(verb: string, summary: string, change: typeof archiveDevice): Route {
+function archiveRoute(verb: string, summary: string, change: typeof archiveDevice | typeof restoreAndRender): Route {
   return route({
     method: "POST",
     path: `/devices/{device_id}/${verb}` as "/devices/{device_id}",
@@ -30,10 +31,10 @@ function archiveRoute(verb: string, summary: string, change: typeof archiveDevic
     query: expansion,
     body: ArchiveDeviceRequest,
     response: Device,
-    handle({ ctx, cause, params, query, body }) {
+    async handle({ ctx, cause, params, query, body }) {
       const device = getDevice(ctx, params.device_id);
       checkVersion(ctx, device, body.expected_version);
-      return presentDevice(ctx, change(ctx, cause, device.id), query.expand);
+      return presentDevice(ctx, await change(ctx, cause, device.id), query.expand);
     },
   });
 }
@@ -91,5 +92,5 @@ export const deviceRoutes: readonly Route[] = [
       presentDevice(ctx, await updateDevice(ctx, cause, params.device_id, body), query.expand),
   }),
   archiveRoute("archive", "Shut a device's agent out; its files stay on the robot", archiveDevice),
-  archiveRoute("restore", "Bring an archived device back", restoreDevice),
+  archiveRoute("restore", "Bring an archived device back", restoreAndRender),
 ];

@@ -15,9 +15,8 @@ import { type DeviceRow, getDevice } from "./row.ts";
 import { checkVersion } from "./version.ts";
 
 /** A policy may use `${device.name}`. Gives what to deploy where the new name changes the device's files. */
-async function renderRenamed(ctx: Context, device: DeviceRow, name: string): Promise<Delivery | undefined> {
-  const isRendered = findDeployment(ctx, device.target_deployment_id)?.revision_id;
-  if (name === device.name || device.archived_at || !isRendered) return undefined;
+export async function renderRenamed(ctx: Context, device: DeviceRow, name: string): Promise<Delivery | undefined> {
+  if (!findDeployment(ctx, device.target_deployment_id)?.revision_id) return undefined;
   const [delivery] = await prepareDeliveries(ctx, [{ device: { ...device, name }, position: device }]);
   if (delivery && !delivery.valid) throw new InputError(delivery.problems.filter(isError));
   return delivery?.changes.length ? delivery : undefined;
@@ -55,7 +54,7 @@ export async function updateDevice(
   checkVersion(ctx, seen, request.expected_version);
   const { name = seen.name } = request;
   if (name !== seen.name) checkNameIsFree(ctx, name);
-  const delivery = await renderRenamed(ctx, seen, name);
+  const delivery = name === seen.name || seen.archived_at ? undefined : await renderRenamed(ctx, seen, name);
   return transaction(ctx, () => {
     const device = getDevice(ctx, seen.id);
     checkVersion(ctx, device, seen.version);

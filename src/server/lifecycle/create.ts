@@ -32,7 +32,10 @@ export interface NewDeployment {
 
 export function checkNotArchived(device: DeviceRow): void {
   if (device.archived_at) {
-    throw conflict("device_archived", `device "${device.name}" is archived; apply a fleet folder that lists it`);
+    throw conflict(
+      "device_archived",
+      `device "${device.name}" is archived. Bring it back with: miru device restore ${device.name}`,
+    );
   }
 }
 
