@@ -1,4 +1,4 @@
-import { renameSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type { BunPlugin } from "bun";
@@ -40,8 +40,19 @@ export async function build(options: BuildOptions): Promise<void> {
     format: "esm",
     splitting: true,
     minify: true,
+    define: {
+      "process.env.MIRU_BUILD_COMMIT": JSON.stringify(headCommit()),
+      "process.env.MIRU_BUILD_DATE": JSON.stringify(new Date().toISOString()),
+    },
     plugins: [embedEngine(engine), embedDashboard(await loadAssets())],
   });
+}
+
+/** A copy without `.git` may lie inside somebody else's repository, whose commit is not ours. */
+function headCommit(): string {
+  if (!existsSync(join(ROOT, ".git")) || !Bun.which("git")) return "unknown";
+  const { success, stdout } = Bun.spawnSync(["git", "rev-parse", "HEAD"], { cwd: ROOT });
+  return success ? stdout.toString().trim() : "unknown";
 }
 
 /** Puts a module that names the embedded files in place of the one that builds them. */

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Ajv } from "ajv";
 import { parse } from "yaml";
@@ -25,6 +25,13 @@ beforeAll(async () => {
   const { deploy } = publisher(server);
   first = await deploy(agent, { [NAV]: "speed: 2.0\n" }, [SCHEMA]);
   second = await deploy(agent, { [NAV]: CONTENT, "/srv/miru/notes.txt": "größe\n" }, [SCHEMA]);
+});
+
+test("the version names the commit and the time of the build, where there was one", async () => {
+  const { git_commit, build_date } = (await agent.get("/version")).body;
+  const built = process.env.MIRU_TEST_BINARY !== undefined;
+  expect(git_commit).toMatch(built && existsSync(join(import.meta.dir, "../../.git")) ? /^[0-9a-f]{40}$/ : /^unknown$/);
+  expect(Date.parse(build_date) > 0).toBe(built);
 });
 
 describeWithShared("the Device file", () => {

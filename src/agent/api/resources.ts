@@ -1,5 +1,4 @@
-import { statSync } from "node:fs";
-import { VERSION } from "../../version.ts";
+import { BUILD_DATE, GIT_COMMIT, VERSION } from "../../version.ts";
 import type { Agent } from "../context.ts";
 import { type Standing, statusesOf } from "../deploy/transitions.ts";
 import { type Deployment, heldDeployments, onDisk } from "../store/state.ts";
@@ -18,12 +17,12 @@ type Known = Omit<Deployment, "files">;
 export function version(): object {
   return {
     version: `v${VERSION}`,
-    git_commit: "unknown",
+    git_commit: GIT_COMMIT,
     api_version: "v0.2",
     api_release_version: "v0.2.1",
     api_git_commit: API_GIT_COMMIT,
     rust_version: "",
-    build_date: statSync(process.execPath, { throwIfNoEntry: false })?.mtime.toISOString() ?? NEVER,
+    build_date: BUILD_DATE ?? NEVER,
     os: process.platform,
     arch: ARCHITECTURES[process.arch] ?? process.arch,
   };
