@@ -65,6 +65,6 @@ async function confirm(): Promise<void> {
 function describeApplied(applied: Applied, { stage }: ApplyRequest, waits: boolean | undefined): string {
   const what = `revision ${applied.revision_number} (release ${applied.release_version})`;
   if (stage && applied.rollout_id)
-    return `${applied.changed ? "Staged" : "Already staged:"} ${what}. Send it with: miru rollout promote`;
+    return `${applied.changed ? "Staged" : "Already staged:"} ${what}.${waits ? "" : " Send it with: miru rollout promote"}`;
   return `Applied ${what}.${applied.rollout_id && !waits ? " Follow it with: miru rollout status" : ""}`;
 }

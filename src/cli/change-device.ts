@@ -20,9 +20,13 @@ export const decisionFlags = {
   json: jsonFlag,
 } as const;
 
-export const deployFlags = {
+export const followFlags = {
   wait: { type: "boolean", description: "If the robot is online, wait for its answer; exit 1 on a failure" },
   timeout: { ...waitFlags.timeout, description: "With --wait: give up after this long (default: 10m)" },
+} as const;
+
+export const deployFlags = {
+  ...followFlags,
   "overwrite-server-changes": { type: "boolean", description: "Replace a hand-made deployment" },
   ...decisionFlags,
 } as const;
@@ -50,13 +54,13 @@ export function describeChanges(changes: readonly FileChange[], room: Room): str
   );
 }
 
+export interface Outcome {
+  readonly ok: boolean;
+  readonly text: string;
+}
+
 /** Follows a deployment until the robot has answered, or will not for now. */
-async function follow(
-  client: Client,
-  device: Device,
-  id: string,
-  seconds: number,
-): Promise<{ ok: boolean; text: string }> {
+export async function follow(client: Client, device: Device, id: string, seconds: number): Promise<Outcome> {
   const ask = (): Promise<Deployment> => client.get(`/deployments/${id}`, { expand: "device" });
   for await (const deployment of poll(ask, performance.now() + seconds * 1000)) {
     const { status, error_message, deployed_at, waiting_for } = deployment;
@@ -86,6 +90,7 @@ export async function changeDevice(
   route: string,
   request: object,
   describe: (change: DeviceChange, summary: string) => string = (_, text) => text,
+  followOther?: (client: Client, device: Device, seconds: number) => Promise<Outcome>,
 ): Promise<number> {
   const seconds = readTimeout(args) ?? 600;
   const client = connect();
@@ -103,8 +108,9 @@ export async function changeDevice(
     const text = change.dry_run ? summary(change) : describe(change, summary(change));
     print([...describeChanges(change.changes, BRIEF), text].join("\n"));
   }
-  const outcome =
-    args.wait && change.deployment_id ? await follow(client, device, change.deployment_id, seconds) : undefined;
+  let outcome: Outcome | undefined;
+  if (args.wait && change.deployment_id) outcome = await follow(client, device, change.deployment_id, seconds);
+  else if (args.wait && !change.dry_run) outcome = await followOther?.(client, device, seconds);
   const ok = change.valid && outcome?.ok !== false;
   if (args.json) printJson({ ok, ...change, outcome: outcome?.text });
   if (outcome?.ok === false) say(`error: ${outcome.text}`);

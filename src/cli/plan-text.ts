@@ -95,6 +95,7 @@ function summarise({ has_changes, new_revision, release, base_revision, devices,
   const counts = [
     `${count(devices.deployed, "device")} to deploy`,
     `${devices.unchanged} unchanged`,
+    ...(devices.pruned.length > 0 ? [`${devices.pruned.length} to archive`] : []),
     ...(devices.later > 0 ? [`${devices.later} left for miru rollout promote`] : []),
   ];
   return `Plan: ${revision}, ${release.new ? "new " : ""}release ${release.version}. ${counts.join(", ")}.`;

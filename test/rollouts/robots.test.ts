@@ -126,8 +126,8 @@ describe("two real robots", () => {
       code: 1,
       stderr: expect.stringContaining("found 70.0"),
     });
-    await fleet.ok("device", "revert", "a");
-    await until("the edit to be gone", async () => (await fleet.get("/devices/a/local_edits")).data.length === 0);
+    await fleet.ok("device", "revert", "a", "--wait");
+    expect((await fleet.get("/devices/a/local_edits")).data).toEqual([]);
     await holds(fleet.agents[0], "max_speed", "0.7");
   });
 

@@ -50,11 +50,11 @@ async function reset(fleet: Fleet, device: Device, target: Target, pathText = ""
 async function makeEdit(
   fleet: Fleet,
   device: Device,
+  target: Target,
   edit: PatchEdit,
   stamp: Stamp,
   warnings: Problem[],
 ): Promise<Device> {
-  const target = findTarget(fleet, edit.config_type, edit.slot);
   if (edit.action === "reset") return reset(fleet, device, target, edit.path);
   if (edit.action === "file") {
     const filepath = edit.name ?? target.slot.filepath;
@@ -116,11 +116,14 @@ export function patchDevice(
     let edited = inputs;
     for (const [i, edit] of request.edits.entries()) {
       if (i > 0) await new Promise(setImmediate);
+      let place: Partial<Problem> = {};
       try {
-        edited = await makeEdit(fleet, edited, edit, stamp, warnings);
+        const target = findTarget(fleet, edit.config_type, edit.slot);
+        place = { config_type: edit.config_type };
+        edited = await makeEdit(fleet, edited, target, edit, stamp, warnings);
       } catch (refusal) {
         if (!(refusal instanceof InputError)) throw refusal;
-        problems.push(...refusal.problems.map((problem) => ({ config_type: edit.config_type, ...problem })));
+        problems.push(...refusal.problems.map((problem) => ({ ...place, ...problem })));
       }
     }
     if (problems.length > 0) throw new InputError(problems);
