@@ -181,7 +181,7 @@ describe("references that fan out", () => {
 
   test("are refused where their defaults would, and only there", async () => {
     const link = (next) => ({ type: "object", properties: { a: next, b: next } });
-    expect(await refusalOf(JSON.stringify(chain(41, link, { default: 1 })))).toContain("at most 200000 paths");
+    expect(await refusalOf(JSON.stringify(chain(41, link, { default: 1 })))).toMatch(/at most 50\d{3} paths/);
     expect(await filled(JSON.stringify(chain(41, link, { type: "string" })), "{}")).toBe("{}");
   });
 

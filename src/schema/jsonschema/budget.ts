@@ -18,3 +18,10 @@ export class Undecided extends InputError {
     super(`gave up: ${what}`, placeOf(location, ...keys));
   }
 }
+
+const MAX_SUBSCHEMAS = 200_000;
+
+export function checkCount(subschemas: number, location: Location): void {
+  if (subschemas <= MAX_SUBSCHEMAS) return;
+  throw new InputError(`expected at most ${MAX_SUBSCHEMAS} subschemas, found more`, placeOf(location));
+}

@@ -24,7 +24,7 @@ export async function compileJsonSchema(source: SchemaSource, file: SchemaFile):
   checkCycles(nodes);
 
   const annotations = readAnnotations(file, ANNOTATION_KEYS);
-  const fields = new Fields();
+  const fields = new Fields(nodes.length);
   const field = fields.of([root]);
   const files = new Set(linked.files.map((top) => top.file));
   const own = nodes.filter(({ location }) => files.has(location.file));

@@ -6,7 +6,8 @@ import type { SchemaField } from "./field.ts";
 import { placeOf } from "./location.ts";
 import { hasParts, type Node } from "./node.ts";
 
-const MAX_PLANS = 200_000;
+/** The paths that references may add to those of the subschemas themselves. */
+const MAX_EXTRA_PLANS = 50_000;
 
 /** What stands in for a missing key. */
 interface Filling {
@@ -38,6 +39,7 @@ export class Plan {
   private knownFillings: readonly [string, Filling][] | undefined;
   private whenRequired: [Filling | undefined] | undefined;
   private layout: Layout | undefined;
+  private unsetByKey: Map<string | undefined, Path[]> | undefined;
 
   constructor(
     private readonly field: SchemaField,
@@ -54,8 +56,9 @@ export class Plan {
     this.depth = parent ? parent.depth + 1 : 0;
     this.isIdle = this.depth > MAX_DEPTH || !(isMap(preset) || (this.shape && field.sure.some(mayFill)));
     if (!plain) field.fields.plans += 1 + (field.sure.length >>> 3);
-    if (field.sure[0] && field.fields.plans > MAX_PLANS) {
-      const message = `expected defaults for at most ${MAX_PLANS} paths, found references that give more`;
+    const most = MAX_EXTRA_PLANS + 2 * field.fields.subschemas;
+    if (field.sure[0] && field.fields.plans > most) {
+      const message = `expected defaults for at most ${most} paths, found references that give more`;
       throw new InputError(message, placeOf(field.sure[0].location));
     }
   }
@@ -164,7 +167,8 @@ export class Plan {
   /** The child's plan under this one's unset paths; none where the child itself is unset. */
   private narrowed(key: string, plan: Plan): Plan | undefined {
     if (this.unset.length === 0) return plan;
-    const below = this.unset.filter((path) => path[0] === key).map((path) => path.slice(1));
+    this.unsetByKey ??= Map.groupBy(this.unset, ([first]) => first);
+    const below = this.unsetByKey.get(key)?.map((path) => path.slice(1)) ?? [];
     if (below.length === 0) return plan;
     if (below.some((path) => path.length === 0)) return undefined;
     this.children ??= new Map();

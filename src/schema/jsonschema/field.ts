@@ -21,7 +21,8 @@ export const SUPPLIED = "x-miru-supplied";
 export function fieldOfOutline(outline: Value): Field {
   const file = { name: OUTLINE, value: outline, warnings: [], lineOf: () => 1 };
   const { root } = linkSchema(file, { byName: () => undefined, byAddress: () => undefined });
-  return new Fields().of([readNodes(root).root]);
+  const { root: top, nodes } = readNodes(root);
+  return new Fields(nodes.length).of([top]);
 }
 
 /** The fields of one schema. Paths with the same schemas share one, so a recursive schema has finitely many. */
@@ -31,6 +32,8 @@ export class Fields {
   plans = 0;
   private overspent = 0;
   private readonly known = new Map<string, SchemaField>();
+
+  constructor(readonly subschemas: number) {}
 
   /**
    * Looking up a key may cost a few steps for each of its characters. What it costs beyond that adds up until the

@@ -5,6 +5,7 @@ import { fromPointer } from "../../document/pointer.ts";
 import { InputError } from "../../document/problem.ts";
 import { childOf, isList, isMap, type ValueMap } from "../../document/value.ts";
 import type { SchemaFile } from "../schema-file.ts";
+import { checkCount } from "./budget.ts";
 import { type Dialect, DRAFT_2020, isLegacy, SUBSCHEMAS } from "./dialect.ts";
 import { type Link, type Location, placeOf, type ReferenceKeyword, type Resource, step } from "./location.ts";
 import { META_SCHEMAS } from "./meta-schemas.ts";
@@ -96,6 +97,7 @@ class Linker {
       if (!shape || !(keywords.has(keyword) || keyword === "$defs" || keyword === "definitions")) continue;
       const holder = step(location, keyword) as Location;
       const keys = isList(operand) || (isMap(operand) && shape === "many") ? [...operand.keys()] : undefined;
+      checkCount(this.schemas.length + (keys?.length ?? 1), location);
       for (const child of keys?.map((key) => step(holder, String(key)) as Location) ?? [holder]) {
         if (isList(child.value)) continue;
         if (keyword === "$defs" && isLegacy(resource.dialect.draft)) this.tops.add(child);

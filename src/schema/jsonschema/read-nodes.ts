@@ -1,6 +1,7 @@
 import { error, InputError, type Problem } from "../../document/problem.ts";
 import { isMap, type ValueMap } from "../../document/value.ts";
 import { showValue } from "../show.ts";
+import { checkCount } from "./budget.ts";
 import { isLegacy, NOTES } from "./dialect.ts";
 import { type Location, placeOf, type Resource } from "./location.ts";
 import { closureOf, Node } from "./node.ts";
@@ -14,7 +15,6 @@ interface Scope {
   readonly nodes: Map<Location, Node>;
 }
 
-const MAX_NODES = 200_000;
 const MAX_DYNAMIC_ANCHORS = 100;
 
 /**
@@ -30,9 +30,7 @@ export function readNodes(root: Location): { root: Node; nodes: Node[]; problems
     const scope = enter(outer, location.resource as Resource);
     let node = scope.nodes.get(location);
     if (node) return node;
-    if (made.length >= MAX_NODES) {
-      throw new InputError(`expected at most ${MAX_NODES} subschemas, found more`, placeOf(root));
-    }
+    checkCount(made.length + 1, root);
     node = new Node(made.length, location);
     scope.nodes.set(location, node);
     made.push([node, scope]);

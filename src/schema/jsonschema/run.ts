@@ -49,7 +49,8 @@ export type Baselines = WeakMap<object, Baseline>;
 
 /** Past this much work, verdicts are remembered, so that references which fan out cost no more than their number. */
 const REMEMBER_AFTER = 20_000;
-/** Building a fault costs as much as this many steps. */
+/** Putting a refusal into words, and passing each fault up, cost as much as this many steps. */
+const EXPLAIN_STEPS = 200;
 const FAULT_STEPS = 20;
 const NONE: readonly never[] = [];
 
@@ -98,7 +99,7 @@ export class Run implements Budget {
     const explainRules = (): readonly Fault[] => {
       const broken = (node.rules ?? rulesOf(node)).filter((rule) => !rule.fits(value, this, like));
       const faults = broken.flatMap((rule) => rule.explain(value, this, like));
-      this.spend(faults.length * FAULT_STEPS, node);
+      this.spend(EXPLAIN_STEPS + faults.length * FAULT_STEPS, node);
       const textOf = ({ path, message }: Fault): string => `${path.length}\0${path.join("\0")}\0${message}`;
       return faults.length < 2 ? faults : [...Map.groupBy(faults, textOf).values()].map(([first]) => first as Fault);
     };
