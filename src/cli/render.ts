@@ -25,13 +25,13 @@ function report(dir: string, problems: readonly Problem[]): void {
   sayProblems(fromHere(dir, problems));
 }
 
-/** The file's name, or its whole path where another of the device's files has that name too. */
-function nameOf(fleet: Fleet, device: Device, { slot }: Target): string {
-  const name = posix.basename(slot.filepath);
-  const namesakes = fleet.targets.filter(
-    (each) => posix.basename(each.slot.filepath) === name && getsFile(each, device),
-  );
-  return namesakes.length > 1 ? slot.filepath : name;
+/** Each file's name, or its whole path where another of the device's files has that name too. */
+function namer(fleet: Fleet): (device: Device, target: Target) => string {
+  const byName = Map.groupBy(fleet.targets, ({ slot }) => posix.basename(slot.filepath));
+  return (device, { slot }) => {
+    const name = posix.basename(slot.filepath);
+    return (byName.get(name) ?? []).filter((each) => getsFile(each, device)).length > 1 ? slot.filepath : name;
+  };
 }
 
 export default command({
@@ -74,10 +74,11 @@ export default command({
     const problems = [...fleet.warnings];
     for await (const rendered of renderDevices(fleet, devices, { only })) problems.push(...rendered.problems);
     report(args.fleet, problems);
+    const nameOf = namer(fleet);
     const written: Record<string, string>[] = [];
     for await (const { device, files } of renderDevices(fleet, devices, { only, trusted: true })) {
       for (const file of files) {
-        const path = join(args.out, device.name, nameOf(fleet, device, file.target));
+        const path = join(args.out, device.name, nameOf(device, file.target));
         writeFile(path, file.text);
         written.push({ ...describe(device, file), path });
       }

@@ -17,12 +17,39 @@ export function editDistance(a: string, b: string): number {
 
 const LONGEST_NAME = 200;
 
+const MOST_COMPARED = 100;
+const SHORTLISTED = 20;
+
+function sharedEnds(a: string, b: string): number {
+  const most = Math.min(a.length, b.length);
+  let [front, back] = [0, 0];
+  while (front < most && a.charCodeAt(front) === b.charCodeAt(front)) front++;
+  while (front + back < most && a.charCodeAt(a.length - 1 - back) === b.charCodeAt(b.length - 1 - back)) back++;
+  return front + back;
+}
+
+/** Among thousands of names, only those that start and end most like `name` are worth measuring. */
+function shortlist(name: string, candidates: readonly string[]): readonly string[] {
+  if (candidates.length <= MOST_COMPARED) return candidates;
+  const byLikeness: string[][] = [];
+  const lower = name.toLowerCase();
+  for (const candidate of candidates) {
+    const likeness = sharedEnds(lower, candidate.toLowerCase());
+    const alike = byLikeness[likeness] ?? [];
+    if (alike.length < SHORTLISTED) byLikeness[likeness] = [...alike, candidate];
+  }
+  return byLikeness
+    .toReversed()
+    .flatMap((alike) => alike ?? [])
+    .slice(0, SHORTLISTED);
+}
+
 /** The candidate that `name` is most likely a misspelling of, if any is near enough. */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   let best: string | undefined;
   let limit = Math.max(2, Math.floor(name.length / 2));
-  for (const candidate of candidates) {
+  for (const candidate of shortlist(name, [...candidates])) {
     if (candidate === name || Math.abs(candidate.length - name.length) > limit) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
     if (distance <= limit) [best, limit] = [candidate, distance - 1];

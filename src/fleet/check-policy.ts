@@ -5,7 +5,7 @@ import { childOf, isList, isMap, type Path, valueAt } from "../document/value.ts
 import { checkBinding } from "../schema/binding.ts";
 import type { Field } from "../schema/schema.ts";
 import { checkDeclaredEncoding, checkNearReferences } from "./check-text.ts";
-import { declaredSteps } from "./metadata-path.ts";
+import { declaredSteps, lists } from "./metadata-path.ts";
 import type { Fleet, Origin, Override, Policy, Target, When } from "./model.ts";
 import { below, describeValue, placeOf } from "./origin.ts";
 import { parseTemplate, type Reference, referencesIn, type Template } from "./reference.ts";
@@ -31,7 +31,7 @@ function faultOf({ text, tagType, parts }: Reference, { tagTypes, deviceSchema }
   const root = (tagType === undefined ? deviceSchema : tagTypes.get(tagType)?.schema)?.root as Field;
   for (const { key, parent } of declaredSteps(root, parts)) {
     const listed = parent.properties;
-    if (!listed || (listed.length > 0 ? listed.includes(key) : parent.declares(key))) continue;
+    if (!listed || (listed.length > 0 ? lists(parent, key) : parent.declares(key))) continue;
     const hint = didYouMean(key, listed) || (listed.length > 0 ? `; it has ${listNames(listed, 10)}` : "");
     return `${text}: the metadata schema of ${tagType ?? "devices"} has no field "${key}"${hint}`;
   }

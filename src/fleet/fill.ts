@@ -6,7 +6,7 @@ import type { Field } from "../schema/schema.ts";
 import { isDeclaredOptional, pathsIn } from "./metadata-path.ts";
 import type { Device, Fleet, Origin, Tag } from "./model.ts";
 import { below } from "./origin.ts";
-import type { Reference, Template, TextTemplate } from "./reference.ts";
+import type { Reference, Template, TemplateEntry, TextTemplate } from "./reference.ts";
 
 /** What references resolve against. */
 export interface Scope {
@@ -130,16 +130,20 @@ function sourcesIn(template: Template, scope: Scope): Source[] {
   return template.parts.flatMap((part) => (typeof part === "string" ? [] : sourceOf(part, scope, [])));
 }
 
+const entriesByKey = new WeakMap<readonly TemplateEntry[], Map<TemplateEntry["key"], TemplateEntry>>();
+
+function entryFor(entries: readonly TemplateEntry[], key: string, scope: Scope): TemplateEntry | undefined {
+  const byKey = entriesByKey.getOrInsertComputed(entries, () => new Map(entries.map((each) => [each.key, each])));
+  return byKey.get(key) ?? entries.find((each) => fillText(each.key, scope, () => {}) === key);
+}
+
 /** Where the value at `path` of a filled template came from. */
 export function traceTemplate(root: Template, scope: Scope, path: Path): Trace {
   const written: string[] = [];
   let template = root;
   let literal = true;
   for (const key of path) {
-    const entry =
-      template.kind === "map"
-        ? template.entries.find((each) => fillText(each.key, scope, () => {}) === key)
-        : undefined;
+    const entry = template.kind === "map" ? entryFor(template.entries, key, scope) : undefined;
     const next = template.kind === "list" ? template.items[Number(key)] : entry?.value;
     if (!next) break;
     literal &&= !entry || typeof entry.key === "string";

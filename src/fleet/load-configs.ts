@@ -109,9 +109,11 @@ async function folderSchemas(
 
 function checkFilepaths(configs: readonly Config[], problems: Problem[]): void {
   const slots = configs.flatMap((config) => config.slots.map(({ filepath }) => ({ config, filepath })));
-  for (const [i, { config, filepath }] of slots.entries()) {
-    const inside = (a: string, b: string): boolean => `${a}/`.startsWith(`${b}/`);
-    const other = slots.slice(0, i).find((each) => inside(each.filepath, filepath) || inside(filepath, each.filepath));
+  const byPath = new Map(slots.toReversed().map((slot) => [slot.filepath, slot]));
+  for (const slot of slots) {
+    const { config, filepath } = slot;
+    const above = [...`${filepath}/`.matchAll(/\//g)].map(({ index }) => byPath.get(filepath.slice(0, index)));
+    const other = above.find((each) => each && each !== slot);
     if (!other) continue;
     const message = `${config.configType} is written to ${filepath}, and ${other.config.configType} to ${other.filepath}; give each a path of its own`;
     problems.push(error(message, { file: config.schema.source.documents[0]?.name }));

@@ -31,7 +31,7 @@ export class Merge {
   #path: string[] = [];
   #layer!: Layer;
   /** The paths that get no default. */
-  removed: readonly Path[] = [];
+  removed: Path[] = [];
 
   constructor(
     public value: Value,
@@ -45,8 +45,17 @@ export class Merge {
     this.removed = afterSetting(this.removed, layer);
     for (const path of layer.unset) {
       this.removed = afterRemoving(this.removed, this.value, path);
-      this.value = removeAt(this.value, path);
+      this.#remove(path);
     }
+  }
+
+  #remove(path: Path): void {
+    const parent = path.slice(0, -1);
+    const holder = valueAt(this.value, parent);
+    if (holder instanceof Map && this.#own.has(holder)) return void holder.delete(path.at(-1));
+    this.value = removeAt(this.value, path);
+    const copy = valueAt(this.value, parent);
+    if (copy !== holder && isMap(copy)) this.#own.add(copy);
   }
 
   /** The value so far, which no later layer will change. */

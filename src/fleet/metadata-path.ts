@@ -15,12 +15,18 @@ export function pathsIn(value: Value | undefined, parts: Path): Path[] {
   return paths;
 }
 
+const listed = new WeakMap<Field, ReadonlySet<string>>();
+
+export function lists(field: Field, key: string): boolean {
+  return listed.getOrInsertComputed(field, ({ properties }) => new Set(properties)).has(key);
+}
+
 /** The path that a metadata schema makes of the parts, with the field that holds each key. */
 export function* declaredSteps(root: Field, parts: Path): Generator<{ key: string; parent: Field }> {
   let parent = root;
   for (let start = 0; start < parts.length; ) {
     let end = parts.length;
-    while (end > start + 1 && !parent.properties?.includes(parts.slice(start, end).join("."))) end--;
+    while (end > start + 1 && !lists(parent, parts.slice(start, end).join("."))) end--;
     const key = parts.slice(start, end).join(".");
     yield { key, parent };
     parent = parent.child(key);
@@ -33,7 +39,7 @@ export function isDeclaredOptional(root: Field, metadata: Value, parts: Path): b
   let value: Value | undefined = metadata;
   for (const { key, parent } of declaredSteps(root, parts)) {
     value = childOf(value, key);
-    if (value === undefined) return parent.properties?.includes(key) === true && !parent.required.has(key);
+    if (value === undefined) return lists(parent, key) && !parent.required.has(key);
   }
   return false;
 }

@@ -5,7 +5,7 @@ import type { Layer } from "./layer.ts";
 // The paths that get no default, because a layer removed them. In a list, a path belongs to the item, not to its position.
 
 /** Without those inside a list that the layer replaces. */
-export function afterSetting(removed: readonly Path[], { at, value }: Layer): readonly Path[] {
+export function afterSetting(removed: Path[], { at, value }: Layer): Path[] {
   if (removed.length === 0) return removed;
   const isReplaced = (path: Path): boolean =>
     startsWith(path, at) &&
@@ -13,11 +13,14 @@ export function afterSetting(removed: readonly Path[], { at, value }: Layer): re
   return removed.filter((path) => !isReplaced(path));
 }
 
-/** `value` still has what `path` removes. */
-export function afterRemoving(removed: readonly Path[], value: Value, path: Path): readonly Path[] {
+/** `value` still has what `path` removes. `removed` is used up. */
+export function afterRemoving(removed: Path[], value: Value, path: Path): Path[] {
   const parent = path.slice(0, -1);
   const holder = valueAt(value, parent);
-  if (!isList(holder) || childOf(holder, path.at(-1) ?? "") === undefined) return [...removed, path];
+  if (!isList(holder) || childOf(holder, path.at(-1) ?? "") === undefined) {
+    removed.push(path);
+    return removed;
+  }
   const gone = Number(path.at(-1));
   return removed.flatMap((other) => {
     const position = startsWith(other, parent) ? Number(other[parent.length]) : Number.NaN;

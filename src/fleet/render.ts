@@ -98,7 +98,8 @@ function finish(
   const errors = problems.filter(isError);
   const valid = errors.length === 0;
   // Where a value is refused, that it also changes kind goes without saying.
-  const told = problems.filter((each) => isError(each) || !errors.some(({ path }) => path === each.path));
+  const refused = valid ? undefined : new Set(errors.map(({ path }) => path));
+  const told = problems.filter((each) => isError(each) || !refused?.has(each.path));
   return {
     device,
     files: valid ? files : [],

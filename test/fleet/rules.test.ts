@@ -362,3 +362,8 @@ test("a base that ends in .json may have comments where its schema says jsonc", 
   const files = { "schemas/app.yaml": "x-miru-instance-format: jsonc\ntype: object", "b.json": base };
   expect((await render({ ...files, "policies/app.yaml": "base: ../b.json" })).text).toBe(base);
 });
+
+test("the nearest name is offered among thousands", async () => {
+  const base = `${Array.from({ length: 2000 }, (_, i) => `speed_${i}: 1\n`).join("")}max_speed: 1\n`;
+  expect((await render(oneOverride({ base, values: "{ mxa_speed: 2 }" }))).said).toContain('did you mean "max_speed"?');
+});

@@ -157,3 +157,36 @@ test("a folder that is not empty is never written into", async () => {
     ["notes.txt"],
   ]);
 });
+
+test("values that differ at random make no tags, and a group among them is still found", async () => {
+  const noise = (i, k) => Number(Bun.hash(`${i} ${k}`) % 3n);
+  const text = (i) =>
+    [...Array.from({ length: 60 }, (_, k) => `gain_${k}: ${noise(i, k)}`), `mass: ${i % 2}`, `width: ${i % 2}5`].join(
+      "\n",
+    );
+  const { report } = await imported(pile(30, text));
+  expect(report.groups.map(({ paths }) => paths)).toEqual([["app /mass", "app /width"]]);
+});
+
+test("a table in which each robot shares its keys with one other becomes one field", async () => {
+  const text = (i) => `stops:\n${Array.from({ length: 6 }, (_, k) => `  at_${(i >> 1) * 6 + k}: ${i}\n`).join("")}`;
+  const { report } = await imported(pile(40, text));
+  expect(report).toMatchObject({ ok: true, metadata: ["stops_extra"], groups: [] });
+});
+
+test("a misspelled key is found in a map with hundreds", async () => {
+  const keys = Array.from({ length: 300 }, (_, k) => `${Bun.hash(String(k)).toString(36)}_limit: 1\n`).join("");
+  const { report } = await imported(pile(8, (i) => `${keys}${i === 3 ? "nax" : "max"}_speed: 1\n`));
+  expect(report.suspects).toMatchObject([{ kind: "misspelled_key", device: "r3", path: "/nax_speed" }]);
+});
+
+test("files whose names give the same type each get a type of their own", async () => {
+  const { report } = await imported({ "in/r1/a-b.yaml": "a: 1", "in/r1/a/b.yaml": "a: 2", "in/r1/c/b.yaml": "a: 3" });
+  expect(new Set(report.config_types).size).toBe(3);
+});
+
+test("devices that outgrow one file are spread over several", async () => {
+  const { report, cwd } = await imported(pile(11, (i) => `map: ${String.fromCharCode(97 + i).repeat(1_000_000)}\n`));
+  expect(report).toMatchObject({ ok: true, devices: 11 });
+  expect(readdirSync(join(cwd, "fleet/devices")).sort()).toEqual(["from-06.yaml", "from-11.yaml"]);
+});

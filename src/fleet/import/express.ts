@@ -1,10 +1,10 @@
 import type { Path, Value } from "../../document/value.ts";
 import type { Shape } from "../shape.ts";
 import { Fields, patternOf } from "./fields.ts";
-import { type Account, combinationOf, fewOf, type Grouping } from "./groups.ts";
+import { type Account, combinationOf, type Grouping } from "./groups.ts";
 import { literal, type Overrides, type Slot, Stage } from "./overrides.ts";
 import { ANY, KEEP, type Site, survives, UNSET } from "./sites.ts";
-import { OWN_NAME } from "./survey.ts";
+import { fewOf, OWN_NAME } from "./survey.ts";
 
 /** The tag type for what metadata cannot say of one robot. Each of its tags is named after its robot. */
 export const EXCEPTION = "exception";
@@ -91,9 +91,15 @@ export function expressShared(site: Site, policy: Policy, design: Design): boole
     return true;
   }
   if (typeof site.values[0] !== "string") return false;
-  const fields = [...design.metadata.columns].filter(([, words]) =>
-    members.every((device) => typeof words[device] === "string"),
-  );
+  // A pattern fits two robots in three, so a few of them show which fields can be in it.
+  const probes = [0, 0.25, 0.5, 0.75, 0.999].map((share) => members[Math.floor(share * members.length)] as number);
+  const names = probes.flatMap((device) => {
+    const text = values[device];
+    return typeof text === "string" ? design.metadata.foundIn(device, text) : [];
+  });
+  const fields = [...new Set(names)]
+    .map((name) => [name, design.metadata.columns.get(name) ?? []] as const)
+    .filter(([, words]) => members.every((device) => typeof words[device] === "string"));
   const sources = [
     ["${device.name}", design.devices] as const,
     ...fields.map(([name, words]) => [`\${device.metadata.${name}}`, words] as const),

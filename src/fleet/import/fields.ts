@@ -8,10 +8,16 @@ type Cells = readonly (Value | undefined)[];
 /** Keys that say where a parameter is, and nothing of what it is. */
 const SCAFFOLDING = /^(ros__parameters|\W*)$/;
 
+const MOST_NAMESAKES = 8;
+const LONGEST_SEARCHED = 1000;
+
 /** The metadata of devices, or of one type's tags: each field with its value for every owner. */
 export class Fields {
   readonly columns = new Map<string, Cells>();
   #bySignature = new Map<string, string>();
+  #lastNumber = new Map<string, number>();
+  /** For the owners that were asked about: by length and text, the fields that hold it. */
+  #texts = new Map<number, Map<number, Map<string, string[]>>>();
 
   /** Names a field after the end of its path, unless one with the very same values exists. */
   add(path: Path, values: Cells): string {
@@ -23,7 +29,27 @@ export class Fields {
     const name = this.#freeName(path);
     this.#bySignature.set(signature, name);
     this.columns.set(name, values);
+    for (const owner of this.#texts.keys()) this.#noteText(owner, name);
     return name;
+  }
+
+  #noteText(owner: number, name: string): void {
+    const text = this.columns.get(name)?.[owner];
+    if (typeof text !== "string" || text === "") return;
+    const names = this.#texts.get(owner)?.getOrInsert(text.length, new Map()).getOrInsert(text, []) ?? [];
+    if (names.length < MOST_NAMESAKES) names.push(name);
+  }
+
+  /** The fields whose text for this owner starts a word of `text`. */
+  foundIn(owner: number, text: string): string[] {
+    if (!this.#texts.has(owner)) {
+      this.#texts.set(owner, new Map());
+      for (const name of this.columns.keys()) this.#noteText(owner, name);
+    }
+    const starts = [...text.slice(0, LONGEST_SEARCHED).matchAll(/(?<![\p{L}\p{N}])/gu)].map(({ index }) => index);
+    return [...(this.#texts.get(owner) ?? [])].flatMap(([length, names]) =>
+      starts.flatMap((start) => names.get(text.slice(start, start + length)) ?? []),
+    );
   }
 
   #freeName(path: Path): string {
@@ -37,8 +63,9 @@ export class Fields {
       if (!this.columns.has(name)) return name;
     }
     const stem = words.slice(-2).join("_") || "value";
-    let n = 1;
+    let n = this.#lastNumber.get(stem) ?? 1;
     while (this.columns.has(n === 1 ? stem : `${stem}_${n}`)) n++;
+    this.#lastNumber.set(stem, n);
     return n === 1 ? stem : `${stem}_${n}`;
   }
 

@@ -1,3 +1,4 @@
+import { MAX_FILE_BYTES } from "../../document/limits.ts";
 import type { Value, ValueMap } from "../../document/value.ts";
 import type { SourceFile } from "../../schema/schema.ts";
 import { editorHint, editorSchemaFiles } from "../editor-schemas.ts";
@@ -6,7 +7,7 @@ import { type Design, EXCEPTION } from "./express.ts";
 import type { Fields } from "./fields.ts";
 import type { Grouping } from "./groups.ts";
 import { schemaOfValues } from "./infer-schema.ts";
-import { printCompact, printPolicy, printRows } from "./print.ts";
+import { printCompact, printPolicy, printRow, printRows } from "./print.ts";
 
 function metadataSchema(fields: Fields | undefined): string {
   const columns = [...(fields?.columns ?? [])];
@@ -47,7 +48,9 @@ function baseTags({ stack, bases, baseOf }: Config, groupings: Grouping[]): Valu
     groupings.push(grouping);
   }
   const { name, tags, members } = grouping;
-  return bases.map((_, base) => new Map([[name, tags.filter((_, tag) => baseOf[members.indexOf(tag)] === base)]]));
+  const baseOfTag = new Map(members.map((tag, device) => [tag, baseOf[device]]));
+  const byBase = Map.groupBy(tags, (_, tag) => baseOfTag.get(tag));
+  return bases.map((_, base) => new Map([[name, byBase.get(base) ?? []]]));
 }
 
 function configFiles(config: Config, groupings: Grouping[]): SourceFile[] {
@@ -75,6 +78,29 @@ function exceptionTags({ devices, excepted }: Design): Grouping[] {
     : [];
 }
 
+/** Half the limit of a file leaves room to grow. */
+const FULL_LIST_BYTES = MAX_FILE_BYTES / 2;
+
+/** devices.yaml, and for a fleet that outgrows it, more lists in devices/ that keep the order. */
+function deviceFiles(devices: readonly [string, Value][], metadata: Fields): SourceFile[] {
+  const lists = [
+    { name: "devices.yaml", head: editorHint("devices") + metadataSchema(metadata), rows: [] as string[] },
+  ];
+  let bytes = Buffer.byteLength(lists[0]?.head ?? "");
+  for (const [i, [name, entry]] of devices.entries()) {
+    const row = printRow(name, entry);
+    const size = Buffer.byteLength(row);
+    bytes += size;
+    if (bytes > FULL_LIST_BYTES) {
+      const from = String(i + 1).padStart(String(devices.length).length, "0");
+      lists.push({ name: `devices/from-${from}.yaml`, head: "", rows: [] });
+      bytes = size;
+    }
+    lists.at(-1)?.rows.push(row);
+  }
+  return lists.map(({ name, head, rows }) => ({ name, data: head + printRows("devices", rows) }));
+}
+
 /** The fleet folder, with every tag type that it came to have. */
 export function folderFiles(
   configs: readonly Config[],
@@ -87,7 +113,7 @@ export function folderFiles(
   groupings.push(...exceptionTags(design));
   for (const grouping of groupings) {
     const fields = design.tagMetadata.get(grouping);
-    const tags = new Map(grouping.tags.map((tag, i) => [tag, fields?.metadataOf(i) ?? new Map()]));
+    const tags = grouping.tags.map((tag, i) => printRow(tag, fields?.metadataOf(i) ?? new Map()));
     files.push({
       name: `tags/${grouping.name}.yaml`,
       data: editorHint("tags") + metadataSchema(fields) + printRows("tags", tags),
@@ -113,9 +139,5 @@ export function folderFiles(
       ),
     ];
   });
-  files.push({
-    name: "devices.yaml",
-    data: editorHint("devices") + metadataSchema(design.metadata) + printRows("devices", new Map(devices)),
-  });
-  return { files: [...files, ...editorSchemaFiles()], groupings };
+  return { files: [...files, ...deviceFiles(devices, design.metadata), ...editorSchemaFiles()], groupings };
 }

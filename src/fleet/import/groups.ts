@@ -1,4 +1,5 @@
 import { ANY, KEEP, type Site } from "./sites.ts";
+import { fewOf } from "./survey.ts";
 
 /** A tag type in the making. */
 export interface Grouping {
@@ -16,12 +17,9 @@ export interface Account {
   readonly exceptions: readonly number[];
 }
 
-/** So few robots that differ are exceptions, not a group. */
-export function fewOf(devices: number): number {
-  return devices < 8 ? 0 : Math.max(1, Math.floor(devices / 20));
-}
-
 const MOST_CANDIDATES = 40;
+/** Among this many ways in which robots differ, one that tells a single value is likely chance; among its square, two. */
+const WAYS_FOR_CHANCE = 20;
 
 export function combinationOf(by: readonly Grouping[], device: number): string {
   return by.map(({ members }) => members[device]).join();
@@ -43,11 +41,25 @@ function majority(site: Site, devices: readonly number[]): number {
   return [...counts].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
 }
 
+/** Of two robots with the same tags and other values, one is an exception. Most tags that fail show it at once. */
+function surelyFails({ cells }: Site, groups: Iterable<readonly number[]>, few: number): boolean {
+  let exceptions = 0;
+  for (const devices of groups) {
+    for (let i = 1; i < devices.length; i += 2) {
+      const one = cells[devices[i - 1] as number];
+      const other = cells[devices[i] as number];
+      if (one !== other && one !== ANY && other !== ANY && ++exceptions > few) return true;
+    }
+  }
+  return false;
+}
+
 /** How these tags tell the site, if they tell nearly all of it. */
 export function accountFor(site: Site, by: readonly Grouping[]): Account | undefined {
+  const few = fewOf(site.cells.length);
+  if (surelyFails(site, devicesByCombination(by).values(), few)) return undefined;
   const cells = new Map<string, number>();
   const exceptions: number[] = [];
-  const few = fewOf(site.cells.length);
   let told = 0;
   for (const [combination, devices] of devicesByCombination(by)) {
     const cell = combination.includes("-") ? KEEP : majority(site, devices);
@@ -132,17 +144,15 @@ function isWorthATag({ members, size, support }: Candidate): boolean {
   return support > 1 || (total - Math.max(...counts) > fewOf(total) && size * size <= total + 1);
 }
 
-function candidatesOf(sites: readonly Site[]): Candidate[] {
+function candidatesOf(sites: readonly Site[]): { candidates: Candidate[]; ways: number } {
   const bySignature = new Map<string, Candidate>();
   for (const site of sites) {
     const found = candidateOf(site);
     if (found) bySignature.getOrInsert(found.members.join(), found).support++;
   }
-  const all = [...bySignature.values()]
-    .filter(isWorthATag)
-    .sort((a, b) => b.support - a.support)
-    .slice(0, MOST_CANDIDATES);
-  return all.filter((candidate) => !isProduct(candidate, all));
+  const all = [...bySignature.values()].filter(isWorthATag).sort((a, b) => b.support - a.support);
+  const best = all.slice(0, MOST_CANDIDATES);
+  return { candidates: best.filter((candidate) => !isProduct(candidate, best)), ways: all.length };
 }
 
 function named({ members, size }: Candidate, taken: readonly Grouping[]): Grouping {
@@ -162,7 +172,8 @@ export function findGroups(
   const groupings = [...given];
   const accounts = new Map<Site, Account>();
   const untold = (left: readonly Site[]): Site[] => {
-    const ways = waysOf(groupings);
+    const newest = groupings.length > given.length ? groupings.at(-1) : undefined;
+    const ways = waysOf(groupings).filter((by) => !newest || by.includes(newest));
     return left.filter((site) => {
       const account = bestAccount(site, ways);
       if (account) accounts.set(site, account);
@@ -170,13 +181,14 @@ export function findGroups(
     });
   };
   for (let left = untold(sites); groupings.length < given.length + MOST_CANDIDATES; left = untold(left)) {
-    const scored = candidatesOf(left).map((candidate) => {
+    const { candidates, ways } = candidatesOf(left);
+    const scored = candidates.map((candidate) => {
       const by = [named(candidate, groupings)];
       const told = left.flatMap((site) => accountFor(site, by) ?? []);
       return { by, told: told.length, exceptions: told.reduce((sum, { exceptions }) => sum + exceptions.length, 0) };
     });
     const [best] = scored.sort((a, b) => b.told - a.told || a.exceptions - b.exceptions);
-    if (!best || best.told === 0) break;
+    if (!best || best.told === 0 || ways >= WAYS_FOR_CHANCE ** best.told) break;
     groupings.push(...best.by);
   }
   return { groupings, accounts };

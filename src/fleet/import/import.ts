@@ -5,7 +5,7 @@ import { analyse, type Config } from "./config.ts";
 import { type Design, expressByTags, expressPerDevice, expressShared } from "./express.ts";
 import { Fields } from "./fields.ts";
 import { folderFiles } from "./files.ts";
-import { findGroups } from "./groups.ts";
+import { findGroups, type Grouping } from "./groups.ts";
 import type { Pile } from "./pile.ts";
 import { readSheet } from "./sheet.ts";
 import type { Site } from "./sites.ts";
@@ -55,6 +55,11 @@ function readingWarnings({ devices, stacks }: Pile): Problem[] {
   });
 }
 
+function tagsOf({ tags, members }: Grouping, devices: readonly string[]): ImportReport["groups"][number]["tags"] {
+  const byTag = Map.groupBy(devices, (_, device) => members[device]);
+  return tags.map((name, tag) => ({ name, devices: byTag.get(tag) ?? [] }));
+}
+
 /** Makes a fleet folder of a pile of per-robot files, and proves that it gives each of them back. */
 export async function importPile(
   pile: Pile,
@@ -95,10 +100,7 @@ export async function importPile(
     lines_after: countLines(files.filter(({ name }) => !name.startsWith(".")).map(({ data }) => data)),
     groups: groupings.map((grouping) => ({
       tag_type: grouping.name,
-      tags: grouping.tags.map((name, tag) => ({
-        name,
-        devices: devices.filter((_, device) => grouping.members[device] === tag),
-      })),
+      tags: tagsOf(grouping, devices),
       paths: left
         .filter((site) => accounts.get(site)?.by.includes(grouping))
         .map((site) =>

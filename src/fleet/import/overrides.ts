@@ -1,5 +1,5 @@
-import { startsWith, toPointer } from "../../document/pointer.ts";
-import { isList, isMap, type Path, setAt, type Value, type ValueMap } from "../../document/value.ts";
+import { toPointer } from "../../document/pointer.ts";
+import { isList, isMap, type Path, type Value, type ValueMap } from "../../document/value.ts";
 import { OWN_NAME } from "./survey.ts";
 
 /** Overrides come out in this order, so that each stage can correct the ones before it. */
@@ -19,8 +19,23 @@ export interface Slot {
 }
 
 interface Draft extends Slot {
-  readonly sets: { path: Path; value: Value }[];
+  readonly values: Parent;
+  /** Stands in place of `values`. */
+  whole?: Value;
   readonly unset: string[];
+}
+
+/** A map on the way to the values that an override sets, as opposed to one of them. */
+class Parent extends Map<string, Value> {}
+
+function hasRoomFor(values: Parent, path: Path): boolean {
+  let at: Value | undefined = values;
+  for (const key of path) {
+    if (!(at instanceof Parent)) return false;
+    at = at.get(key);
+    if (at === undefined) return true;
+  }
+  return false;
 }
 
 export function escapeText(text: string): string {
@@ -40,7 +55,7 @@ export class Overrides {
 
   #draftFor(slot: Slot, fits: (draft: Draft) => boolean): Draft {
     const drafts = this.#drafts.getOrInsert(JSON.stringify([slot.stage, slot.name, [...(slot.when ?? [])]]), []);
-    const draft = drafts.find(fits) ?? { ...slot, sets: [], unset: [] };
+    const draft = drafts.find(fits) ?? { ...slot, values: new Parent(), unset: [] };
     if (!drafts.includes(draft)) drafts.push(draft);
     return draft;
   }
@@ -48,9 +63,14 @@ export class Overrides {
   /** One override cannot hold both a key's value and a key below it, so such a pair makes two. */
   set(slot: Slot, path: Path, value: Value): void {
     const written = path.map((key) => escapeText(key).replaceAll(OWN_NAME, () => "${device.name}"));
-    const fits = ({ sets }: Draft): boolean =>
-      !sets.some((set) => startsWith(set.path, written) || startsWith(written, set.path));
-    this.#draftFor(slot, fits).sets.push({ path: written, value });
+    const [key] = written.slice(-1);
+    if (key === undefined) {
+      this.#draftFor(slot, () => false).whole = value;
+      return;
+    }
+    let parent = this.#draftFor(slot, (draft) => draft.whole === undefined && hasRoomFor(draft.values, written)).values;
+    for (const name of written.slice(0, -1)) parent = parent.getOrInsertComputed(name, () => new Parent()) as Parent;
+    parent.set(key, value);
   }
 
   unset(slot: Slot, path: Path): void {
@@ -60,16 +80,12 @@ export class Overrides {
   toValues(): ValueMap[] {
     const used = new Map<string, number>();
     const drafts = [...this.#drafts.values()].flat().sort((a, b) => a.stage - b.stage);
-    return drafts.map(({ name, when, sets, unset }) => {
+    return drafts.map(({ name, when, values, whole, unset }) => {
       const n = (used.get(name) ?? 0) + 1;
       used.set(name, n);
       const override = new Map<string, Value>([["name", n === 1 ? name : `${name} (${n})`]]);
       if (when) override.set("when", when);
-      if (sets.length > 0)
-        override.set(
-          "values",
-          sets.reduce<Value>((all, { path, value }) => setAt(all, path, value), new Map()),
-        );
+      if (whole !== undefined || values.size > 0) override.set("values", whole ?? values);
       return unset.length > 0 ? override.set("unset", unset) : override;
     });
   }

@@ -87,12 +87,21 @@ function findFiles(
 /** `nav.yaml`, `nav.yml` and `nav.json` are the same config. */
 const stackKey = ({ name }: Found): string => (formatOfFile(name) ? withoutEnding(name) : `${name}\0`);
 
-function typeOf(name: string, names: readonly string[]): string {
+/** Each file's config type: the shortest form of its name that no other file has. */
+function typesOf(names: readonly string[]): string[] {
   const ways = [(each: string) => posix.basename(each).split(".")[0] as string, withoutEnding, (each: string) => each];
-  const way = ways.find(
-    (make) => slugOf(make(name)) && names.filter((other) => slugOf(make(other)) === slugOf(make(name))).length === 1,
-  );
-  return way ? slugOf(way(name)) : `${slugOf(name) || "config"}-${names.indexOf(name) + 1}`;
+  const forms = ways.map((make) => {
+    const slugs = names.map((name) => slugOf(make(name)));
+    const namesakes = Map.groupBy(slugs, (slug) => slug);
+    return slugs.map((slug) => (namesakes.get(slug)?.length === 1 ? slug : ""));
+  });
+  const taken = new Set<string>();
+  return names.map((name, i) => {
+    let type = forms.map((slugs) => slugs[i]).find((slug) => slug && !taken.has(slug));
+    for (let n = i + 1; !type || taken.has(type); n++) type = `${slugOf(name) || "config"}-${n}`;
+    taken.add(type);
+    return type;
+  });
 }
 
 function readCopy(file: string, format: InstanceFormat, files: FileReader): Copy {
@@ -122,10 +131,11 @@ export function readPile(
   );
   const groups = [...Map.groupBy(found, stackKey).values()];
   const names = groups.map((group) => (commonest(group, ({ name }) => name) as Found).name);
+  const configTypes = typesOf(names);
   const all = groups.map((group, i) => ({
     group,
     name: names[i] as string,
-    configType: typeOf(names[i] as string, names),
+    configType: configTypes[i] as string,
   }));
   const named = all.filter(({ configType }) => configType === options.configType);
   const chosen = options.configType === undefined ? all : all.length === 1 ? all : named;

@@ -28,10 +28,13 @@ export function printCompact(value: ValueMap): string {
   return `${[...value].flatMap(([key, item]) => pairLines(key, item, WIDEST, small)).join("\n")}\n`;
 }
 
-/** A map whose every entry takes one line, however long: a table to scan and sort. */
-export function printRows(key: string, rows: ValueMap): string {
-  const lines = [...rows].map(([name, row]) => printFlowPair(name, row, STYLE));
-  return `${key}:${lines.length > 0 ? "" : " {}"}\n${indented(lines, 2).join("\n")}${lines.length > 0 ? "\n" : ""}`;
+/** An entry that takes one line, however long, so that its map is a table to scan and sort. */
+export function printRow(name: string, row: Value): string {
+  return `  ${printFlowPair(name, row, STYLE)}\n`;
+}
+
+export function printRows(key: string, rows: readonly string[]): string {
+  return `${key}:${rows.length > 0 ? "" : " {}"}\n${rows.join("")}`;
 }
 
 export function printPolicy(head: ValueMap, overrides: readonly ValueMap[]): string {

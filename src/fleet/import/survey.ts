@@ -27,20 +27,27 @@ export interface Column {
 
 /** So many devices with a key of their own make it a habit, not a mistake. */
 const FEWEST_FOR_EXTRAS = 3;
+/** With more keys that few devices share, a map is a table of each robot's own, such as its waypoints. */
+const MOST_RARE_KEYS = 100;
+
+/** So few robots that differ are exceptions, not a group. */
+export function fewOf(devices: number): number {
+  return devices < 8 ? 0 : Math.max(1, Math.floor(devices / 20));
+}
 
 type Cells = (Value | undefined)[];
 
-function cellsByKey(values: readonly (Value | undefined)[]): Map<string, Cells> {
-  const byKey = new Map<string, Cells>();
+/** By key, the devices that have it and their values. A cell for every device would be too many where keys are ids. */
+type Holdings = Map<string, { readonly devices: number[]; readonly values: Value[] }>;
+
+function holdingsOf(values: readonly (Value | undefined)[]): Holdings {
+  const byKey: Holdings = new Map();
   for (const [device, value] of values.entries()) {
     if (!isMap(value)) continue;
     for (const [key, child] of value) {
-      let cells = byKey.get(key);
-      if (!cells) {
-        cells = new Array(values.length).fill(undefined);
-        byKey.set(key, cells);
-      }
-      cells[device] = child;
+      const held = byKey.getOrInsertComputed(key, () => ({ devices: [], values: [] }));
+      held.devices.push(device);
+      held.values.push(child);
     }
   }
   return byKey;
@@ -48,31 +55,34 @@ function cellsByKey(values: readonly (Value | undefined)[]): Map<string, Cells> 
 
 /** Takes the keys that one device alone has out of `byKey`, where they follow a rule. */
 function gatherLoneKeys(
-  byKey: Map<string, Cells>,
+  byKey: Holdings,
   values: readonly (Value | undefined)[],
   names: readonly string[],
 ): Column["extras"] {
-  const lone = [...byKey].flatMap(([key, cells]) => {
-    const device = cells.findIndex((cell) => cell !== undefined);
-    return cells.findLastIndex((cell) => cell !== undefined) === device
-      ? [{ key, device, cells, pattern: key.includes("$") ? key : markWord(key, names[device] as string, OWN_NAME) }]
+  const lone = [...byKey].flatMap(([key, held]) => {
+    const [device, value] = [held.devices[0] as number, held.values[0] as Value];
+    return held.devices.length === 1
+      ? [{ key, device, value, pattern: key.includes("$") ? key : markWord(key, names[device] as string, OWN_NAME) }]
       : [];
   });
   const rest = [...Map.groupBy(lone, ({ pattern }) => pattern)].flatMap(([pattern, group]) => {
     if (group.length < 2) return group;
-    const cells: Cells = new Array(values.length).fill(undefined);
-    for (const { key, device, cells: own } of group) {
-      cells[device] = own[device];
-      byKey.delete(key);
-    }
-    byKey.set(pattern, cells);
+    for (const { key } of group) byKey.delete(key);
+    byKey.set(pattern, { devices: group.map(({ device }) => device), values: group.map(({ value }) => value) });
     return [];
   });
-  const holders = new Set(rest.map(({ device }) => device));
-  if (holders.size < Math.max(FEWEST_FOR_EXTRAS, values.filter(isMap).length / 4)) return undefined;
+  const maps = values.filter(isMap).length;
+  const rare = [...byKey].filter(
+    ([key, { devices }]) => devices.length > 1 && devices.length <= fewOf(maps) && !key.includes(OWN_NAME),
+  );
+  const shared = (rare.length > MOST_RARE_KEYS ? rare : []).flatMap(([key, held]) =>
+    held.devices.map((device, i) => ({ key, device, value: held.values[i] as Value })),
+  );
+  const own = [...rest, ...shared];
+  if (new Set(own.map(({ device }) => device)).size < Math.max(FEWEST_FOR_EXTRAS, maps / 4)) return undefined;
   const extras: (Map<string, Value> | undefined)[] = values.map(() => undefined);
-  for (const { key, device, cells } of rest) {
-    extras[device] = (extras[device] ?? new Map()).set(key, cells[device] as Value);
+  for (const { key, device, value } of own) {
+    extras[device] = (extras[device] ?? new Map()).set(key, value);
     byKey.delete(key);
   }
   return extras;
@@ -81,9 +91,14 @@ function gatherLoneKeys(
 export function survey(values: readonly (Value | undefined)[], names: readonly string[], path: Path = []): Column {
   const first = values.find((value) => value !== undefined);
   const uniform = values.every((value) => value === undefined || sameValue(value, first));
-  const byKey = uniform ? new Map<string, Cells>() : cellsByKey(values);
+  const byKey = holdingsOf(uniform ? [] : values);
   const extras = gatherLoneKeys(byKey, values, names);
-  const children = new Map([...byKey].map(([key, cells]) => [key, survey(cells, names, [...path, key])]));
+  const children = new Map<string, Column>();
+  for (const [key, held] of byKey) {
+    const cells: Cells = new Array(values.length).fill(undefined);
+    for (const [i, device] of held.devices.entries()) cells[device] = held.values[i];
+    children.set(key, survey(cells, names, [...path, key]));
+  }
   return { path, values, uniform, children, extras };
 }
 

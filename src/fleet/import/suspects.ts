@@ -33,15 +33,36 @@ function shown(value: Value): string {
 
 const holdersOf = ({ values }: Column): number[] => [...values.keys()].filter((device) => values[device] !== undefined);
 
+const NEIGHBOURS = 20;
+
+/** In a wide map, a key is compared only with those that sort next to it, from the front or from the back. */
+function neighboursIn<T extends { key: string }>(all: readonly T[]): (one: T) => readonly T[] {
+  if (all.length <= NEIGHBOURS * 4) return () => all;
+  const backwards = (key: string): string => [...key].reverse().join("");
+  const orders = [(key: string) => key, backwards].map((spell) => {
+    const sorted = all
+      .map((each) => ({ each, text: spell(each.key.toLowerCase()) }))
+      .sort((a, b) => (a.text < b.text ? -1 : 1));
+    return { items: sorted.map(({ each }) => each), places: new Map(sorted.map(({ each }, i) => [each, i])) };
+  });
+  return (one) =>
+    orders.flatMap(({ items, places }) => {
+      const at = places.get(one) as number;
+      return items.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS + 1);
+    });
+}
+
 function* misspellings(stack: number, column: Column): Generator<Finding> {
   const keys = [...column.children].map(([key, child]) => ({ key, child, holders: holdersOf(child) }));
   const total = column.values.filter(isMap).length;
-  for (const { key, child, holders } of keys.filter((each) => each.holders.length * 3 <= total)) {
+  const neighbours = neighboursIn(keys);
+  for (const rare of keys.filter((each) => each.holders.length * 3 <= total)) {
+    const { key, child, holders } = rare;
     const near = (other: string): boolean =>
       other.replace(/\d/g, "") !== key.replace(/\d/g, "") &&
       Math.abs(other.length - key.length) <= 2 &&
       editDistance(key.toLowerCase(), other.toLowerCase()) <= Math.min(2, Math.floor(Math.min(other.length, 200) / 4));
-    const meant = keys.find((other) => other.holders.length >= holders.length * 2 && near(other.key));
+    const meant = neighbours(rare).find((other) => other.holders.length >= holders.length * 2 && near(other.key));
     for (const device of meant ? holders : []) {
       const message = `"${key}" is spelled almost like "${meant?.key}", which ${meant?.holders.length} robots have`;
       const replaced = meant && meant.child.values[device] === undefined ? [meant.child.path] : [];

@@ -43,8 +43,9 @@ export async function verifyImport(files: readonly SourceFile[], configs: readon
     let device = 0;
     for await (const rendered of renderDevices(fleet, devices)) {
       problems.push(...rendered.problems.filter(isError));
+      const byType = new Map(rendered.files.map((file) => [file.target.config.configType, file]));
       for (const config of rendered.valid ? configs : []) {
-        const file = rendered.files.find(({ target }) => target.config.configType === config.stack.configType);
+        const file = byType.get(config.stack.configType);
         const found = differences(config.stack.copies[device], file, config);
         problems.push(...found.map((problem) => ({ ...problem, devices: [rendered.device.name] })));
       }
