@@ -26,6 +26,8 @@ export type Log = (level: "info" | "warn" | "error", message: string, fields?: R
 /** What every feature of one running server shares. */
 export interface Context {
   readonly db: Database;
+  /** For `transaction` alone. Making one for each write would cost more than a small write does. */
+  readonly atomically: (write: () => unknown) => unknown;
   readonly now: () => Date;
   readonly log: Log;
   readonly signals: EventEmitter<Signals>;
@@ -50,6 +52,7 @@ export interface Context {
 export function createContext(db: Database, log: Log, now: () => Date = () => new Date()): Context {
   return {
     db,
+    atomically: db.transaction((write: () => unknown) => write()).immediate,
     now,
     log,
     signals: new EventEmitter<Signals>().setMaxListeners(0),

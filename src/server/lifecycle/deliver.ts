@@ -25,6 +25,8 @@ export interface Delivery extends Move {
   readonly files: readonly RenderedFile[];
   readonly states: readonly FileState[];
   readonly releaseId: string;
+  /** By config type. Absent for a copy. */
+  readonly schemaIds: ReadonlyMap<string, string> | undefined;
   /** From the device's target: its files, and its own tags and metadata. */
   readonly changes: readonly FileChange[];
   /** False where the target already is these files of this release. */
@@ -49,19 +51,26 @@ export async function prepareDeliveries(
     ctx,
     moves.map(({ device, position, copyOf }) => (copyOf ? undefined : { name: device.name, position })),
   );
+  const revisionIds = new Set(
+    moves.flatMap(({ position, copyOf }) => (copyOf ? [] : (position.revision_id as string))),
+  );
+  const revisions = new Map(
+    [...revisionIds].map((id) => [id, { releaseId: getRevision(ctx, id).release_id, schemaIds: schemaIdsOf(ctx, id) }]),
+  );
   return moves.map((move, i) => {
     const { device, position, copyOf } = move;
     const { valid = true, problems = [], files = [] } = rendered[i] ?? {};
     const [target, old] = [targets[i]?.deployment, before[i] as FileState[]];
     const states = copyOf ? (copies[i] as FileState[]) : files.map(stateOf);
-    const releaseId = copyOf?.release_id ?? getRevision(ctx, position.revision_id as string).release_id;
+    const revision = copyOf ? undefined : revisions.get(position.revision_id as string);
+    const releaseId = (copyOf?.release_id ?? revision?.releaseId) as string;
     const handMade = copyOf?.revision_id === null;
     const same = target
       ? target.release_id === releaseId && (target.revision_id === null) === handMade && sameFiles(old, states)
       : states.length === 0;
     const changes = valid ? [...inputChanges(device, position), ...differ(old, states)] : [];
     const deploys = !same || device.ahead_deployment_id !== null;
-    return { ...move, valid, problems, files, states, releaseId, changes, deploys };
+    return { ...move, valid, problems, files, states, releaseId, schemaIds: revision?.schemaIds, changes, deploys };
   });
 }
 
@@ -76,15 +85,13 @@ export interface DeliverOptions
 
 /** Stores a valid delivery's files and makes its deployment. Call it in a transaction that checked the device's version. */
 export function deliver(ctx: Context, cause: Cause, delivery: Delivery, options: DeliverOptions): DeploymentRow {
-  const { device, position, copyOf, files, releaseId } = delivery;
+  const { device, position, copyOf, files, releaseId, schemaIds } = delivery;
   if (!delivery.valid) throw new Error(`an invalid config was about to be deployed to ${device.id}`);
   const { sources = new Map(), ...rest } = options;
   const changes = options.changes ?? (options.sharedChanges ? undefined : auditChanges(delivery.changes));
   const revisionId = copyOf?.revision_id === null ? undefined : (position.revision_id as string);
-  const store = (): string[] => {
-    const schemaIds = schemaIdsOf(ctx, revisionId as string);
-    return files.map((file) => storeFile(ctx, schemaIds.get(file.target.config.configType) as string, file, sources));
-  };
+  const store = (): string[] =>
+    files.map((file) => storeFile(ctx, schemaIds?.get(file.target.config.configType) as string, file, sources));
   const deployment = insertDeployment(ctx, cause, device, {
     ...rest,
     deviceId: device.id,

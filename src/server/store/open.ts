@@ -2,6 +2,9 @@ import { Database } from "bun:sqlite";
 import { InputError } from "../../document/problem.ts";
 import { MIGRATIONS } from "../migrations/index.ts";
 
+const CACHE_KB = 32_000;
+const WAL_PAGES = 4000;
+
 /** How many migrations the database has had. */
 export function formatOf(db: Database): number {
   return db.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
@@ -34,6 +37,8 @@ export function openDatabase(file: string): Database {
   }
   const version = formatOf(db);
   db.run("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA busy_timeout = 5000");
+  // A rollout touches every device's rows. With the default cache of 2 MB most of its reads would go to the file.
+  db.run(`PRAGMA cache_size = -${CACHE_KB}; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = ${WAL_PAGES}`);
   if (version < MIGRATIONS.length) {
     db.transaction(() => {
       for (const sql of MIGRATIONS.slice(version)) db.run(sql);

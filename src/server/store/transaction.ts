@@ -5,7 +5,7 @@ export function transaction<T>(ctx: Context, write: () => T): T {
   const pending = ctx.afterCommit.length;
   let result: T;
   try {
-    result = ctx.db.transaction(write).immediate();
+    result = ctx.atomically(write) as T;
   } catch (cause) {
     ctx.afterCommit.length = pending;
     // It may hold texts whose rows were just rolled back.
