@@ -76,6 +76,23 @@ test("the quick search for booleans finds what the full parser finds", () => {
   );
 });
 
+test("a bare word is noticed from a delta wherever it is noticed in the text that the delta makes", () => {
+  const part = fc.constantFrom("o", "n", "no", "ff", "x", " ", "    ", ":", "\n", "\r\n", "#", ",");
+  const text = (maxLength) => fc.array(part, { maxLength, size: "max" }).map((parts) => parts.join(""));
+  let onlyAtSeams = 0;
+  fc.assert(
+    fc.property(text(20), fc.array(fc.oneof(fc.tuple(fc.nat(30), fc.nat(20)), text(2))), (base, steps) => {
+      const within = ([start, length]) => [Math.min(start, base.length), base.slice(start, start + length).length];
+      const delta = steps.map((step) => (typeof step === "string" ? step : within(step)));
+      const inText = mayHoldBareWords(applyDelta(base, delta));
+      if (inText && !mayHoldBareWords(base)) onlyAtSeams++;
+      expect(mayHoldBareWords(base, delta)).toBe(inText || mayHoldBareWords(base));
+    }),
+    { ...seeded, numRuns: 5000 },
+  );
+  expect(onlyAtSeams).toBeGreaterThan(50);
+});
+
 test("the packet limit passes small packets and stops the first large one, however the bytes are split", () => {
   const packet = (size) => {
     const length = size < 128 ? [size] : [(size % 128) | 128, size >> 7];

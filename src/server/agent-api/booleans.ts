@@ -1,3 +1,4 @@
+import type { Delta } from "../../document/delta.ts";
 import { parseDocument } from "../../document/parse.ts";
 import { toPointer } from "../../document/pointer.ts";
 import type { Path } from "../../document/value.ts";
@@ -10,8 +11,15 @@ const MAYBE_VALUE = new RegExp(`(?<![^\\s[,:])(?:${WORDS})(?=[ \\t]*(?:[#,\\]}]|
 /** A key that the quick parser may have respelled: it reads `010` and `1.0` as numbers. */
 const RESPELLED = /^(?:-?(?:\d|Infinity)|NaN$|null$|true$|false$)/;
 
-export function mayHoldBareWords(yaml: string): boolean {
-  return MAYBE_VALUE.test(yaml);
+/** For the text that `delta` makes of `base`, without making it: each of its lines is the base's, or lies at a seam. */
+export function mayHoldBareWords(base: string, delta: Delta = []): boolean {
+  const seams = delta.map((step) => {
+    if (typeof step === "string") return step;
+    const copy = base.slice(step[0], step[0] + step[1]);
+    const first = copy.indexOf("\n");
+    return first < 0 ? copy : copy.slice(0, first) + copy.slice(copy.lastIndexOf("\n"));
+  });
+  return MAYBE_VALUE.test(base) || MAYBE_VALUE.test(seams.join(""));
 }
 
 function* wordsIn(node: unknown, path: Path): Generator<Path> {

@@ -1,4 +1,4 @@
-import { applyDelta, type Delta } from "../../document/delta.ts";
+import type { Delta } from "../../document/delta.ts";
 
 /** A stretch of the base that the older text holds at `at`. */
 interface Kept {
@@ -20,14 +20,33 @@ function keptBy(delta: Delta): Kept[] {
   return kept;
 }
 
-function firstEndingAfter(kept: readonly Kept[], position: number): number {
+function firstEndingAfter(kept: readonly { end: number }[], position: number): number {
   let [low, high] = [0, kept.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((kept[middle] as Kept).end > position) high = middle;
+    if ((kept[middle] as { end: number }).end > position) high = middle;
     else low = middle + 1;
   }
   return low;
+}
+
+/** Whether the text that `delta` makes holds a string at a position, without making that text. */
+function lookerInto(base: string, delta: Delta): (text: string, position: number) => boolean {
+  let end = 0;
+  const pieces = delta.map((step) => {
+    const text = typeof step === "string" ? step : base.slice(step[0], step[0] + step[1]);
+    end += text.length;
+    return { text, start: end - text.length, end };
+  });
+  return (text, position) => {
+    let found = "";
+    for (let index = firstEndingAfter(pieces, position); found.length < text.length; index++) {
+      const piece = pieces[index];
+      if (!piece) return false;
+      found += piece.text.slice(position + found.length - piece.start, position + text.length - piece.start);
+    }
+    return found === text;
+  };
 }
 
 /**
@@ -35,7 +54,7 @@ function firstEndingAfter(kept: readonly Kept[], position: number): number {
  * insert at one place, such as a device's own values, is copied rather than sent again.
  */
 export function composeDeltas(base: string, older: Delta, newer: Delta): Delta {
-  const olderText = applyDelta(base, older);
+  const olderHolds = lookerInto(base, older);
   const kept = keptBy(older);
   const result: ([number, number] | string)[] = [];
   let cursor = 0;
@@ -47,7 +66,7 @@ export function composeDeltas(base: string, older: Delta, newer: Delta): Delta {
     cursor = start + length;
   };
   const insert = (text: string): void => {
-    if (olderText.startsWith(text, cursor)) copy(cursor, text.length);
+    if (olderHolds(text, cursor)) copy(cursor, text.length);
     else result.push(text);
   };
 

@@ -1,21 +1,15 @@
 import { type Delta, makeDelta } from "../../document/delta.ts";
 import type { Content } from "../../protocol/agent.ts";
 import type { Context } from "../context.ts";
-import { getContent, storedContent } from "../store/contents.ts";
+import { contentAsDelta, getContent } from "../store/contents.ts";
 import { composeDeltas } from "./compose-delta.ts";
 
 /** Past this many characters of JSON, a search of both texts may well find a smaller delta. */
 const SMALL = 1000;
 
 function composed(ctx: Context, olderHash: string, newerHash: string): Delta | undefined {
-  const [older, newer] = [storedContent(ctx, olderHash), storedContent(ctx, newerHash)];
-  const baseHash = newer.base ?? newerHash;
-  if ((older.base ?? olderHash) !== baseHash) return undefined;
-  const base = getContent(ctx, baseHash);
-  const [from, to] = [older, newer].map(
-    (stored): Delta => (stored.base ? JSON.parse(stored.data) : [[0, base.length]]),
-  );
-  return composeDeltas(base, from as Delta, to as Delta);
+  const [older, newer] = [contentAsDelta(ctx, olderHash), contentAsDelta(ctx, newerHash)];
+  return older.base === newer.base ? composeDeltas(getContent(ctx, newer.base), older.delta, newer.delta) : undefined;
 }
 
 /** The cheapest way to send a content to an agent that holds the one with `heldHash`. */

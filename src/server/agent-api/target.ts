@@ -5,14 +5,14 @@ import { presentGitCommit } from "../git-commits/present.ts";
 import { getGitCommit } from "../git-commits/store.ts";
 import { type InstanceFile, instanceFiles } from "../instances/store.ts";
 import { loadConfig } from "../schemas/store.ts";
-import { getContent } from "../store/contents.ts";
+import { contentAsDelta, getContent } from "../store/contents.ts";
 import { findBooleans, mayHoldBareWords } from "./booleans.ts";
 
 async function booleansOf(ctx: Context, file: InstanceFile): Promise<string[]> {
   if (file.format !== "yaml") return [];
-  const text = getContent(ctx, file.hash);
-  if (!mayHoldBareWords(text)) return [];
-  return findBooleans(text, (await loadConfig(ctx, file.config_schema_id)).schema.root);
+  const { base, delta } = contentAsDelta(ctx, file.hash);
+  if (!mayHoldBareWords(getContent(ctx, base), delta)) return [];
+  return findBooleans(getContent(ctx, file.hash), (await loadConfig(ctx, file.config_schema_id)).schema.root);
 }
 
 /** Without its content. */

@@ -48,9 +48,10 @@ function whyNot(ctx: Context, device: DeviceRow): string | undefined {
 /** Copies a content as the store has it, so that a fleet's files cost one base and their deltas. Gives the size added. */
 function addContent(ctx: Context, contents: Record<string, Content>, hash: string): number {
   if (hash in contents) return 0;
-  const { base, data } = storedContent(ctx, hash);
-  contents[hash] = base === null ? { text: data } : { base, delta: JSON.parse(data) };
-  return data.length + (base === null ? 0 : addContent(ctx, contents, base));
+  const content = storedContent(ctx, hash);
+  contents[hash] = content;
+  if ("text" in content) return content.text.length;
+  return JSON.stringify(content.delta).length + addContent(ctx, contents, content.base);
 }
 
 async function sign(ctx: Context, payload: BundlePayload): Promise<string> {

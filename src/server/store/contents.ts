@@ -1,4 +1,5 @@
 import { applyDelta, type Delta } from "../../document/delta.ts";
+import type { Content } from "../../protocol/agent.ts";
 import type { Context } from "../context.ts";
 
 export function hashOf(text: string): string {
@@ -55,27 +56,30 @@ function unpack(data: string): Delta {
   return delta;
 }
 
-export interface StoredContent {
-  /** The hash of the whole text that `data` is a delta against; `null` where `data` is the text. */
-  readonly base: string | null;
-  readonly data: string;
-}
-
-export function storedContent(ctx: Context, hash: string): StoredContent {
+/** A whole text, or a delta against the whole text whose hash is `base`. */
+export function storedContent(ctx: Context, hash: string): Content {
   const row = ctx.db
-    .query<StoredContent, [string]>(
+    .query<{ base: string | null; data: string }, [string]>(
       "SELECT b.hash AS base, c.data FROM contents c LEFT JOIN contents b ON b.id = c.base_id WHERE c.hash = ?",
     )
     .get(hash);
   if (!row) throw new Error(`content ${hash} is not stored`);
-  return row.base === null ? row : { base: row.base, data: JSON.stringify(unpack(row.data)) };
+  return row.base === null ? { text: row.data } : { base: row.base, delta: unpack(row.data) };
 }
 
 export function getContent(ctx: Context, hash: string): string {
   const cached = ctx.contents.get(hash);
   if (cached !== undefined) return cached;
-  const { base, data } = storedContent(ctx, hash);
-  if (base !== null) return applyDelta(getContent(ctx, base), JSON.parse(data) as Delta);
-  ctx.contents.set(hash, data);
-  return data;
+  const stored = storedContent(ctx, hash);
+  if ("delta" in stored) return applyDelta(getContent(ctx, stored.base), stored.delta);
+  ctx.contents.set(hash, stored.text);
+  return stored.text;
+}
+
+/** Any content as a delta against a whole text, which for a whole text is itself. */
+export function contentAsDelta(ctx: Context, hash: string): { base: string; delta: Delta } {
+  const stored = ctx.contents.has(hash) ? undefined : storedContent(ctx, hash);
+  if (stored && "delta" in stored) return stored;
+  const { length } = getContent(ctx, hash);
+  return { base: hash, delta: length > 0 ? [[0, length]] : [] };
 }
