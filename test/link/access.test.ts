@@ -59,6 +59,7 @@ describe("a device's token", () => {
     }
     const headers = { Authorization: `Bearer ${jwt}` };
     expect((await fetch(`${server.url}/api/v1/devices`, { headers, tls: server.tls })).status).toBe(401);
+    expect((await server.agentApi("/sync", IDLE, jwt)).status).toBe(200);
     server.clock.aheadMs = 3_602_000;
     const late = await server.agentApi("/sync", IDLE, jwt);
     server.clock.aheadMs = 0;

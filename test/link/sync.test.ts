@@ -48,6 +48,21 @@ describe("a sync", () => {
     expect((await deviceOf(server, device)).agent_version).toBe("0.1.0");
   });
 
+  test("keeps its connection only while a report is to come", async () => {
+    const device = await syncing("brief");
+    await deploy(server, device.deviceId, "speed: 3.0\n");
+    const post = (request) =>
+      fetch(`${server.url}/agent/v1/sync`, {
+        method: "POST",
+        headers: { Authorization: `Bearer ${device.jwt}` },
+        body: JSON.stringify({ ...IDLE, ...request }),
+        tls: server.tls,
+      });
+    const offer = await post({});
+    const last = await post(runs((await offer.json()).target));
+    expect([offer, last].map(({ headers }) => headers.get("Connection"))).toEqual([null, "close"]);
+  });
+
   test("with no news writes nothing", async () => {
     const device = await syncing("quiet");
     await deploy(server, device.deviceId, "speed: 2.0\n");

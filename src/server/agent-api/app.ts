@@ -12,7 +12,8 @@ import { reconnectSeconds } from "../broker/presence.ts";
 import type { Context } from "../context.ts";
 import { enrolDevice } from "../device-changes/enrol.ts";
 import { pullInstance } from "../device-changes/pull.ts";
-import { type DeviceRow, getDevice } from "../devices/row.ts";
+import { getDevice } from "../devices/row.ts";
+import { sendSalvage } from "../lifecycle/salvage.ts";
 import { allowTime, type Connection } from "../listen.ts";
 import { getContent } from "../store/contents.ts";
 import { answerSync } from "./answer-sync.ts";
@@ -56,11 +57,11 @@ export function createAgentApi(ctx: Context, sessions: Sessions): Hono<{ Binding
   const api = new Hono<{ Bindings: Connection }>();
   const commit = createGroupCommit(ctx);
 
-  async function deviceOf(request: Request, limit: RateLimit): Promise<DeviceRow> {
+  async function deviceIdOf(request: Request, limit: RateLimit): Promise<string> {
     const key = await sessions.check(request.headers.get("Authorization")?.replace(/^Bearer /i, "") ?? "");
     if (!key) throw new ApiError(401, "token_invalid", "the token is missing, expired or revoked");
     takeToken(ctx, limit, key.device_id);
-    return getDevice(ctx, key.device_id);
+    return key.device_id;
   }
 
   api.post("/activate", async ({ req, env }) => {
@@ -95,16 +96,21 @@ export function createAgentApi(ctx: Context, sessions: Sessions): Hono<{ Binding
   });
 
   api.post("/sync", async ({ req }) => {
-    const { id } = await deviceOf(req.raw, SYNCS);
+    const id = await deviceIdOf(req.raw, SYNCS);
     const request = await readBody(req.raw, syncRequest, UPLOAD_BODY_BYTES);
-    if (hasNews(ctx, getDevice(ctx, id), request)) await commit(() => recordSync(ctx, id, request));
+    const salvage = hasNews(ctx, getDevice(ctx, id), request) && (await commit(() => recordSync(ctx, id, request)));
+    if (salvage) await sendSalvage(ctx, salvage);
     const answer = await answerSync(ctx, id, request);
     if (request.poll_seconds !== undefined) gatewayOf(ctx).broker.presence.polled(id, request.poll_seconds);
-    return zipped(req.raw, answer);
+    const response = zipped(req.raw, answer);
+    // A robot that runs its target has no more to say. Left open, the connections of a rollout would double the
+    // sockets that a fleet takes.
+    if (answer.target_id === request.current?.id) response.headers.set("Connection", "close");
+    return response;
   });
 
   api.post("/pull", async ({ req, env }) => {
-    const device = await deviceOf(req.raw, PULLS);
+    const device = getDevice(ctx, await deviceIdOf(req.raw, PULLS));
     allowTime(req.raw, env);
     const file = await pullInstance(ctx, device, await readBody(req.raw, pullRequest));
     const content = { text: getContent(ctx, file.hash) };

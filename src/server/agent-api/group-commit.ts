@@ -11,10 +11,13 @@ interface Job {
 }
 
 const BATCH_MS = 15;
+/** While robots crowd in, a commit waits this long for company: it costs about as much as ten of their writes. */
+const GATHER_MS = 20;
 
 /** The writes that arrive in one turn of the event loop share one fsync. One that throws fails alone. */
 export function createGroupCommit(ctx: Context): GroupCommit {
   const queue: Job[] = [];
+  let crowdedAt = -Infinity;
 
   function flush(): void {
     const deadline = performance.now() + BATCH_MS;
@@ -34,6 +37,7 @@ export function createGroupCommit(ctx: Context): GroupCommit {
         }
       });
       queue.splice(0, answers.length);
+      if (answers.length > 1) crowdedAt = performance.now();
       for (const answer of answers) answer();
     } catch (cause) {
       for (const { reject } of queue.splice(0)) reject(cause);
@@ -43,6 +47,9 @@ export function createGroupCommit(ctx: Context): GroupCommit {
 
   return (write) =>
     new Promise((resolve, reject) => {
-      if (queue.push({ write, resolve, reject }) === 1) setImmediate(flush);
+      if (queue.push({ write, resolve, reject }) > 1) return;
+      const waitMs = crowdedAt + GATHER_MS - performance.now();
+      if (waitMs > 0) setTimeout(flush, waitMs);
+      else setImmediate(flush);
     });
 }

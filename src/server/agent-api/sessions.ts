@@ -1,4 +1,5 @@
 import { jwtVerify, SignJWT } from "jose";
+import { LRUCache } from "lru-cache";
 import { SIGNED } from "../../protocol/trust.ts";
 import { type DeviceKey, findKeyInForce } from "../activation/keys.ts";
 import type { Context } from "../context.ts";
@@ -12,7 +13,14 @@ export interface Sessions {
   check(token: string): Promise<DeviceKey | undefined>;
 }
 
+interface Pass {
+  readonly key: string;
+  /** In seconds since 1970. */
+  readonly exp: number;
+}
+
 const SECRET = "agent_session_secret";
+const REMEMBERED_TOKENS = 30_000;
 
 /** The secret outlives a restart, so that a returning fleet need not sign anything. */
 export async function openSessions(ctx: Context, seconds = 3600): Promise<Sessions> {
@@ -26,6 +34,18 @@ export async function openSessions(ctx: Context, seconds = 3600): Promise<Sessio
     "sign",
     "verify",
   ]);
+  /** Only a token's signature is taken on trust the next time: its expiry and its key are checked on every use. */
+  const passes = new LRUCache<string, Pass>({ max: REMEMBERED_TOKENS });
+
+  async function verify(token: string): Promise<Pass | undefined> {
+    const rules = { algorithms: ["HS256"], typ: SIGNED.session, currentDate: ctx.now() };
+    const verified = await jwtVerify<Pass>(token, secret, rules).catch(() => undefined);
+    if (!verified) return undefined;
+    const pass = { key: verified.payload.key, exp: verified.payload.exp };
+    passes.set(token, pass);
+    return pass;
+  }
+
   return {
     seconds,
     issue: (key) =>
@@ -34,9 +54,8 @@ export async function openSessions(ctx: Context, seconds = 3600): Promise<Sessio
         .setExpirationTime(Math.ceil(ctx.now().getTime() / 1000) + seconds)
         .sign(secret),
     async check(token) {
-      const rules = { algorithms: ["HS256"], typ: SIGNED.session, currentDate: ctx.now() };
-      const verified = await jwtVerify<{ key: string }>(token, secret, rules).catch(() => undefined);
-      return findKeyInForce(ctx, verified?.payload.key);
+      const pass = passes.get(token) ?? (await verify(token));
+      return pass && ctx.now().getTime() < pass.exp * 1000 ? findKeyInForce(ctx, pass.key) : undefined;
     },
   };
 }

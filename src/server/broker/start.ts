@@ -4,6 +4,7 @@ import type { Duplex } from "node:stream";
 import { createServer } from "node:tls";
 import { Aedes, type Client } from "aedes";
 import type { WebSocketHandler } from "bun";
+import { writeToStream } from "mqtt-packet";
 import { topicOf } from "../../protocol/trust.ts";
 import { findKeyInForce } from "../activation/keys.ts";
 import type { Sessions } from "../agent-api/sessions.ts";
@@ -28,7 +29,7 @@ export interface Broker {
  * Each woken robot comes back with a TLS handshake and a sync. Waking a few for each turn of the event loop lets
  * the server's own load set the pace, and keeps the API answering.
  */
-const WAKES_PER_TURN = 10;
+const WAKES_PER_TURN = 20;
 
 export async function startBroker(
   ctx: Context,
@@ -42,6 +43,8 @@ export async function startBroker(
   const toWake = new Set<string>();
   let waker: Timer | undefined;
 
+  // That cache is 65,536 buffers, for numbers that this broker never sends.
+  writeToStream.cacheNumbers = false;
   const aedes = await Aedes.createBroker(accessRules(sessions, keys));
   const accept = (stream: Duplex): void => {
     limitPacketSize(stream);
