@@ -70,6 +70,8 @@ CREATE TRIGGER rollout_member_changed AFTER UPDATE OF state, wave, changes ON ro
   ON CONFLICT DO UPDATE SET n = n + 1;
 END;
 
+CREATE INDEX devices_offline ON devices (id) WHERE online = 0;
+CREATE INDEX deployments_waiting ON deployments (device_id) WHERE waiting_for NOT NULL;
 CREATE INDEX deployments_staged ON deployments (device_id) WHERE activity_status = 'staged';
 
 -- What applications pulled for a schema that is not the deployed one.

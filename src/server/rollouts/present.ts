@@ -20,13 +20,27 @@ interface Shown {
   readonly n: number;
 }
 
+const EVERY_SENT = `SELECT m.wave, ${SHOWN_STATE} AS state, count(*) AS n FROM ${SENT} GROUP BY 1, 2`;
+const IF_SENT = "CROSS JOIN rollout_members m ON m.rollout = $rollout AND m.device_id = d.id AND m.state = 'sent'";
+const OFFLINE_AND_WAITING = `
+  SELECT m.wave, 'offline' AS state, count(*) AS n FROM devices d ${IF_SENT} WHERE d.online = 0 GROUP BY 1
+  UNION ALL
+  SELECT m.wave, 'waiting', count(*) FROM deployments t
+  CROSS JOIN devices d ON d.id = t.device_id AND d.target_deployment_id = t.id ${IF_SENT}
+  WHERE d.online AND ${IS_HELD} GROUP BY 1`;
+
+/** Reads whichever are fewer: the devices that were sent the change, or those that are not simply deploying it. */
 function shownCounts(ctx: Context, rollout: RolloutRow, counts: readonly Count[]): Shown[] {
-  const sent = ctx.db
-    .query<Shown, [{ rollout: number }]>(
-      `SELECT m.wave, ${SHOWN_STATE} AS state, count(*) AS n FROM ${SENT} GROUP BY 1, 2`,
-    )
-    .all({ rollout: rollout.number });
-  return [...(counts.filter(({ state }) => state !== "sent") as Shown[]), ...sent];
+  const read = (sql: string): Shown[] =>
+    ctx.db.query<Shown, [{ rollout: number }]>(sql).all({ rollout: rollout.number });
+  const sent = counts.filter(({ state }) => state === "sent");
+  const others = counts.filter(({ state }) => state !== "sent") as Shown[];
+  const offlineAtLeast = ctx.db.query("SELECT 1 FROM devices WHERE online = 0 LIMIT 1 OFFSET ? - 1");
+  if (sent.length === 0) return others;
+  if (offlineAtLeast.get(sum(sent, () => true))) return [...others, ...read(EVERY_SENT)];
+  const held = read(OFFLINE_AND_WAITING);
+  const deploying = [...sent, ...held.map(({ wave, n }) => ({ wave, n: -n }))];
+  return [...others, ...held, ...deploying.map(({ wave, n }): Shown => ({ wave, state: "deploying", n }))];
 }
 
 function tally(shown: readonly Shown[]): RolloutCounts {
