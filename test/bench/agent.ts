@@ -1,14 +1,13 @@
+// An idle agent's memory and disk writes, before and after many deployments.
 import { readFileSync } from "node:fs";
 import { publisher } from "../agent/publish.ts";
 import { startAgent } from "../support/agent.ts";
 import { runCleanups } from "../support/cleanup.ts";
 import { startServer } from "../support/server.ts";
+import { numberFlag } from "./support/flags.ts";
 
-// An idle agent's memory and disk writes, before and after many deployments.
-// MIRU_TEST_BINARY=dist/miru bun test/bench/agent.ts [DEPLOYMENTS] [IDLE_SECONDS]
-
-const DEPLOYMENTS = Number(process.argv[2] ?? 10_000);
-const IDLE_SECONDS = Number(process.argv[3] ?? 40);
+const DEPLOYMENTS = numberFlag("deployments", 10_000);
+const IDLE_SECONDS = numberFlag("idle-seconds", 40);
 const TARGET_MB = 50;
 
 const fileOf = (n: number) => ({

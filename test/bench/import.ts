@@ -24,7 +24,7 @@ const SIDES = {
   },
 };
 
-if (side) {
+if (Object.hasOwn(SIDES, side)) {
   const work = await SIDES[side]();
   const started = performance.now();
   await work();

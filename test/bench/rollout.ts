@@ -1,4 +1,4 @@
-// The server's side of a change to every device, with no network. Usage: bun test/bench/rollout.ts [DEVICES]
+// The server's side of a change to every device, with no network.
 import { join } from "node:path";
 import type { DeviceRow } from "../../src/server/devices/row.ts";
 import { applyReports } from "../../src/server/lifecycle/report.ts";
@@ -6,9 +6,10 @@ import { advanceRollouts } from "../../src/server/rollouts/run.ts";
 import { transaction } from "../../src/server/store/transaction.ts";
 import { openApi } from "../platform/in-process.ts";
 import { runCleanups, tempDir } from "../support/cleanup.ts";
+import { numberFlag } from "./support/flags.ts";
 import { workload } from "./workload.ts";
 
-const DEVICES = Number(process.argv[2] ?? 10_000);
+const DEVICES = numberFlag("devices", 10_000);
 const api = openApi(join(tempDir(), "miru.db"));
 const { ctx } = api;
 

@@ -1,9 +1,10 @@
 // What a device costs in defaults and validation: 2,000 values under a closed schema, 20 of them its own.
 import { fromPlain, toPlain } from "../../src/document/plain.ts";
 import { compileSchema } from "../../src/schema/compile.ts";
+import { numberFlag } from "./support/flags.ts";
 
 const [SECTIONS, KEYS, CHANGED, BATCH] = [80, 25, 20, 250];
-const DEVICES = Number(process.argv[2] ?? 20_000);
+const DEVICES = numberFlag("devices", 20_000);
 
 const named = (count: number, prefix: string, make: (i: number) => unknown) =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [`${prefix}${i}`, make(i)]));
