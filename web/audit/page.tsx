@@ -8,9 +8,10 @@ import { Filter, Search } from "../ui/fields.tsx";
 import { Empty } from "../ui/loaded.tsx";
 import { Page } from "../ui/page.tsx";
 import { PagedTable } from "../ui/table.tsx";
-import { sentence, Time } from "../ui/words.tsx";
+import { sentence } from "../ui/words.tsx";
 
 const FILTERS = ["device_id", "actor", "action", "path", "since", "until"];
+const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
 const RESOURCES = [
   "device",
   "deployment",
@@ -61,7 +62,7 @@ export function AuditPage(): VNode {
           keyOf={({ id }) => id}
           empty={<Empty title="No entries match">Devices and people are found by their whole name.</Empty>}
           columns={{
-            When: ({ created_at }) => <Time at={created_at} />,
+            When: ({ created_at }) => <time dateTime={created_at}>{MOMENT.format(new Date(created_at))}</time>,
             Who: ({ actor }) => actor.name,
             What: ({ action }) => sentence(action.replace(".", " ")),
             Device: ({ device_name }) => device_name && <DeviceLink name={device_name} />,

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import type { Device } from "../../src/protocol/device.ts";
 import type { DeviceChange } from "../../src/protocol/device-change.ts";
 import { useLoad } from "../api/query.ts";
@@ -42,6 +42,11 @@ export function ChangeDialog({ device, route, body, onDone, preview, children, .
   const dryRun = useLoad(`${reviewed.round} ${overwriteServer}`, () =>
     post<DeviceChange>(path, { ...request, dry_run: true }),
   );
+  // With nothing on show yet, there is nothing to warn of.
+  const isOutrun = dryRun.error !== undefined && device.version !== reviewed.version;
+  useEffect(() => {
+    if (isOutrun) review();
+  }, [isOutrun]);
   const resolves = route.startsWith("local_edits");
   const needsOverwrite = dryRun.error instanceof RequestError && dryRun.error.code === "server_changes";
 

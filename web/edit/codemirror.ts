@@ -37,7 +37,23 @@ const THEME = EditorView.theme({
   ".cm-gutters, .cm-panels": { background: "var(--ground)", color: "var(--muted)", borderColor: "var(--line)" },
   ".cm-tooltip": { background: "var(--surface)", borderColor: "var(--edge)" },
   ".cm-button": { backgroundImage: "none", background: "var(--surface)" },
+  // CodeMirror draws these two with data: images, which the page's policy forbids.
+  ".cm-lintRange": { backgroundImage: "none !important", textDecoration: "underline wavy var(--warn)" },
+  ".cm-lint-marker": { content: "normal !important", borderRadius: "50%", scale: "0.7", background: "var(--warn)" },
+  ".cm-lintRange-error": { textDecorationColor: "var(--bad)" },
+  ".cm-lint-marker-error": { background: "var(--bad)" },
   ".cm-textfield": { background: "var(--surface)" },
+});
+
+/** Left to itself, Chromium gives text that replaces a selection an inline style, which the page's policy forbids. */
+const TYPE_OVER = EditorView.domEventHandlers({
+  beforeinput({ inputType, data, isComposing }, view) {
+    const { state } = view;
+    if (inputType !== "insertText" || data === null || isComposing || state.readOnly || state.selection.main.empty)
+      return false;
+    view.dispatch(state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
 });
 
 export function createEditor(host: HTMLElement, { label, text, format, onChange }: EditorOptions): Editor {
@@ -49,7 +65,7 @@ export function createEditor(host: HTMLElement, { label, text, format, onChange 
     return EditorState.create({
       doc,
       extensions: [
-        [lineNumbers(), lintGutter(), history(), bracketMatching(), syntaxHighlighting(HIGHLIGHT), THEME],
+        [lineNumbers(), lintGutter(), history(), bracketMatching(), syntaxHighlighting(HIGHLIGHT), THEME, TYPE_OVER],
         keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap]),
         format === "yaml" ? yaml() : format === "json" ? json() : [],
         EditorView.lineWrapping,

@@ -21,6 +21,9 @@ interface FieldRowProps {
   readonly onSubmit: () => void;
 }
 
+/** Beside the field that is being typed in, a message need not say who set the value. */
+const OWN_PATCH = / \(set by the patch of .*\)$/;
+
 /** Value text as a person types it: text without its quotes. */
 export function asTyped(valueText: string | null): string {
   if (valueText === null) return "";
@@ -120,7 +123,7 @@ export function FieldRow(props: FieldRowProps): VNode {
         <div id={`${id}-notes`} class="small" aria-live="polite">
           {problems.map((problem) => (
             <p key={problem.message} class={isError(problem) ? "error" : "warning"}>
-              {problem.message}
+              {problem.message.replace(OWN_PATCH, "")}
             </p>
           ))}
           {problems.length === 0 && <p class="muted">{factsOf(field)}</p>}
@@ -131,15 +134,10 @@ export function FieldRow(props: FieldRowProps): VNode {
           <Button kind="quiet" icon="undo" label={`Undo the edit of ${name}`} onClick={() => onEdit?.(undefined)} />
         )}
         {winner && (
-          <button
-            type="button"
-            class={`layer ${winner.layer}`}
-            aria-expanded={open}
-            aria-label={`${layerName(winner)}: layers of ${name}`}
-            onClick={() => setOpen(!open)}
-          >
+          <button type="button" class={`layer ${winner.layer}`} aria-expanded={open} onClick={() => setOpen(!open)}>
             <span class="clip">{layerName(winner)}</span>
             {steps.length > 1 && <span class="muted">+{steps.length - 1}</span>}
+            <span class="unseen">: layers of {name}</span>
             <Icon name={open ? "up" : "down"} />
           </button>
         )}

@@ -45,8 +45,8 @@ export function Layers({ file: { config_type, slot }, field, steps, onEdit }: La
       <ol>
         {steps.toReversed().map((step, i) => (
           <li key={`${layerName(step)} ${step.created_at}`}>
-            {i === 0 ? <strong>{layerName(step)}</strong> : <span>{layerName(step)}</span>}
-            <code>{i === 0 ? (step.value ?? "removed") : <s>{step.value ?? "removed"}</s>}</code>
+            {i === 0 ? <strong>{layerName(step)}</strong> : <span class="muted">{layerName(step)}</span>}
+            <code class={i === 0 ? "" : "muted"}>{step.value ?? "removed"}</code>
             <span class="muted">
               <Source step={step} />
             </span>

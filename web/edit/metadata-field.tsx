@@ -82,7 +82,8 @@ export function MetadataField({
   };
   return (
     <div class="stack tight">
-      <div class="row end">
+      <div class="row between">
+        <span class="muted">{keys && "Metadata"}</span>
         <Switch
           label="Metadata editor"
           value={keys ? "form" : "text"}

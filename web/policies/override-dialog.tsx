@@ -45,15 +45,14 @@ export function OverrideDialog({
       wide
       onClose={onClose}
     >
-      {!override && (
-        <TextField
-          label="Name"
-          value={name}
-          onChange={setName}
-          error={taken ? "This policy has such an override already." : undefined}
-          required
-        />
-      )}
+      <TextField
+        label="Name"
+        value={name}
+        onChange={setName}
+        error={taken ? "This policy has such an override already." : undefined}
+        readOnly={override !== undefined}
+        required
+      />
       <YamlField
         label="Values"
         hint={"YAML. A value may be a reference, such as ${tags.site.speed_limit} or ${device.name}."}

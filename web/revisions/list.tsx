@@ -37,7 +37,7 @@ export function RevisionList(): VNode {
           Revision: (revision) => (
             <>
               <Link to={at`/revisions/${revision.number}`} class="name">
-                <span class="muted">{revision.number}</span> {revision.message || "No reason given"}
+                <span class="muted">#{revision.number}</span> {revision.message || "No reason given"}
               </Link>{" "}
               <RevisionBadges revision={revision} />
             </>

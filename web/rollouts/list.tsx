@@ -33,7 +33,7 @@ export function RolloutList(): VNode {
         columns={{
           Rollout: ({ number, message }) => (
             <Link to={at`/rollouts/${number}`} class="name">
-              <span class="muted">{number}</span> {message || "No reason given"}
+              <span class="muted">#{number}</span> {message || "No reason given"}
             </Link>
           ),
           Status: ({ status }) => <StatusBadge status={status} />,

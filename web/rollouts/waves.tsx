@@ -54,10 +54,10 @@ function Wave({ rollout, wave }: { rollout: Rollout; wave: Rollout["waves"][numb
   const chosen = useParameter("wave") === String(wave.number);
   // Devices join a wave when it starts. Until then they are only a number.
   const joined = partsOf(wave.counts).reduce((sum, [, number]) => sum + number, 0);
-  const isAhead = wave.number >= rollout.wave && rollout.counts.pending > 0;
+  const isAhead = wave.number >= rollout.wave && rollout.counts.pending + rollout.counts.staged > 0;
   const counts = { ...wave.counts, pending: wave.counts.pending + (isAhead ? Math.max(wave.planned - joined, 0) : 0) };
   const total = joined - wave.counts.pending + counts.pending;
-  const isCurrent = wave.number === rollout.wave && rollout.ended_at === null;
+  const isCurrent = wave.number === rollout.wave && rollout.ended_at === null && rollout.status !== "staged";
   return (
     <button
       type="button"

@@ -44,9 +44,9 @@ function TypeSection({ type, types, tags }: { type: TagType; types: readonly Tag
         onClose={close}
       />,
     );
-  const usedBy = type.policies.map((name) => (
+  const usedBy = type.policies.map((name, i) => (
     <span key={name}>
-      {" "}
+      {i > 0 ? ", " : " "}
       <Link to={at`/policies/${name}`}>{name}</Link>
     </span>
   ));
