@@ -32,7 +32,8 @@ export interface Live {
 export interface Agent {
   readonly dataDir: string;
   readonly launch: Launch;
-  readonly identity: Identity;
+  /** Changes when this computer is activated again while its agent runs. */
+  identity: Identity;
   readonly settings: Settings;
   readonly bounds: Bounds;
   readonly log: Log;

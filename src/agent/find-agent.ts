@@ -15,6 +15,18 @@ function isDenied(dataDir: string): boolean {
   }
 }
 
+/** Has the agent that last ran on this folder sync now, and gives whether it runs as this device. */
+export async function wakeAgent(dataDir: string, deviceId: string): Promise<boolean> {
+  try {
+    const socket = readLaunch(dataDir)?.socket;
+    if (!socket) return false;
+    await askAgent(socket, "/device/sync", new Uint8Array());
+    return (await askAgent<Status>(socket, "/status"))?.device.id === deviceId;
+  } catch {
+    return false;
+  }
+}
+
 /** The data folder's agent; `status` is absent where it is stopped. Access to the socket is enough while it runs. */
 export async function findAgent(dataDir: string, flags: Partial<Launch>): Promise<{ launch: Launch; status?: Status }> {
   const denied = isDenied(dataDir);

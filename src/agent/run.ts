@@ -9,7 +9,7 @@ import { openEventLog } from "./events/log.ts";
 import { isWhole } from "./files/swap.ts";
 import { watchFiles } from "./files/watch.ts";
 import { bootId, openHolds } from "./holds.ts";
-import { readIdentity } from "./link/identity.ts";
+import { type Identity, readIdentity } from "./link/identity.ts";
 import type { openLink } from "./link/open.ts";
 import type { Log } from "./log.ts";
 import { garbageCollector } from "./memory.ts";
@@ -62,7 +62,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
   store.change(resumed(store.state, settings, isWhole(store.state.trial?.steps ?? [])));
 
   const worked = garbageCollector();
-  const syncing = syncLoop(() => agent);
+  const syncing = syncLoop(() => agent, followActivation);
   const agent: Agent = {
     dataDir,
     launch,
@@ -89,6 +89,32 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
     await agent.link?.close();
   });
 
+  function connect(): void {
+    agent.link = openLink?.({
+      dataDir,
+      log: (level, message) => log[level === "info" ? level : "warn"](message),
+      onState(connected) {
+        live[connected ? "connectedAt" : "disconnectedAt"] = new Date().toISOString();
+        if (connected) syncing.tellAgain();
+      },
+      onWake: agent.sync,
+      pollSeconds: settings.pollSeconds,
+    });
+  }
+
+  /** The old session would go on fetching the files of the device that this computer used to be. */
+  async function followActivation(): Promise<void> {
+    const activated = agent.link && newIdentity(dataDir, agent.identity);
+    if (!activated) return;
+    await agent.link?.close();
+    if (live.stopping) return;
+    agent.identity = activated;
+    live.name = activated.name;
+    log.info(`this computer was activated again, as ${activated.name}`);
+    syncing.tellAgain();
+    connect();
+  }
+
   // A health command may use the socket at once, and an application may take an answer to mean that all is mended.
   const mended = Promise.withResolvers<void>();
   const handle = createHandler(agent);
@@ -108,17 +134,7 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
   if (!openLink) return agent;
 
   attempt(log, () => recordLaunch(dataDir, launch));
-  const onState = (connected: boolean): void => {
-    live[connected ? "connectedAt" : "disconnectedAt"] = new Date().toISOString();
-    if (connected) syncing.tellAgain();
-  };
-  agent.link = openLink({
-    dataDir,
-    log: (level, message) => log[level === "info" ? level : "warn"](message),
-    onState,
-    onWake: agent.sync,
-    pollSeconds: settings.pollSeconds,
-  });
+  connect();
   const patience = setTimeout(() => {
     live.mayDeploy = true;
     void agent.reconcile();
@@ -126,6 +142,16 @@ async function assemble(options: AgentOptions, atStop: (close: () => unknown) =>
   atStop(() => clearTimeout(patience));
   void agent.sync();
   return agent;
+}
+
+/** An identity that cannot be read is the link's to report, when it signs in. */
+function newIdentity(dataDir: string, known: Identity): Identity | undefined {
+  try {
+    const identity = readIdentity(dataDir);
+    return identity.keyId === known.keyId ? undefined : identity;
+  } catch {
+    return undefined;
+  }
 }
 
 /** For writes that the agent can do without, as on a full disk. */

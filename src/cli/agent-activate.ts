@@ -28,7 +28,11 @@ export default command({
     const { activate } = await import("../agent/link/activate.ts");
     const { deviceId, name, server } = await activate(args["data-dir"], token, args.name ?? hostname());
     if (args.name && args.name !== name) say(`warning: this token is for ${name}, so --name was not used`);
+    const { wakeAgent } = await import("../agent/find-agent.ts");
+    const next = (await wakeAgent(args["data-dir"], deviceId))
+      ? "The running agent has taken it up."
+      : "Now start the agent: miru agent";
     if (args.json) printJson({ device_id: deviceId, name, server });
-    else print(`Activated as ${name} on ${server}. Now start the agent: miru agent`);
+    else print(`Activated as ${name} on ${server}. ${next}`);
   },
 });

@@ -15,8 +15,8 @@ export interface SyncLoop {
 }
 
 /** One exchange at a time, and another after a failure, so that reports get through without being asked for. */
-export function syncLoop(agentOf: () => Agent): SyncLoop {
-  const sync = oneAtATime(() => attempt(agentOf()));
+export function syncLoop(agentOf: () => Agent, prepare: () => Promise<void>): SyncLoop {
+  const sync = oneAtATime(() => prepare().then(() => attempt(agentOf())));
   const retry = backoff(sync, LONGEST_PAUSE_MS);
   let toldEdits: readonly LocalEdit[] | undefined;
   /** A large edit that a poor link cannot carry must not block the sync, so every other attempt goes without it. */
