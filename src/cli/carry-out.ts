@@ -1,7 +1,9 @@
 import { createInterface } from "node:readline/promises";
 import type { ParsedArgs } from "citty";
 import { InputError } from "../document/problem.ts";
+import type { List } from "../protocol/envelope.ts";
 import type { Applied, ApplyRequest, Plan } from "../protocol/plan.ts";
+import type { Rollout } from "../protocol/rollout.ts";
 import type { Client } from "./client.ts";
 import { messageFlag } from "./command.ts";
 import { followRollout } from "./follow-rollout.ts";
@@ -39,10 +41,20 @@ export async function carryOut(client: Client, plan: Plan, request: ApplyRequest
   const applied = await client.send<Applied>("POST", `/plans/${plan.id}/apply`, request);
   const { rollout_id: rolloutId } = applied;
   if (!args.json && plan.has_changes) print(describeApplied(applied, request, args.wait));
-  if (args.wait && rolloutId)
-    return followRollout(client, rolloutId, { timeoutSeconds: readTimeout(args), json: args.json });
+  const following = { timeoutSeconds: readTimeout(args), json: args.json };
+  if (args.wait && rolloutId) return followRollout(client, rolloutId, following);
+  const earlier = args.wait && !request.stage ? await unanswered(client, applied) : undefined;
+  if (earlier) return followRollout(client, earlier.id, { ...following, since: earlier.counts });
   if (args.json) printJson({ ok: true, ...applied, plan });
   return 0;
+}
+
+/** A rollout that completed while robots were away may still be on its way to them. */
+async function unanswered(client: Client, { revision_id }: Applied): Promise<Rollout | undefined> {
+  const [rollout] = (await client.get<List<Rollout>>("/rollouts", { limit: 1 })).data;
+  if (rollout?.status !== "completed" || rollout.revision_id !== revision_id) return undefined;
+  const { deploying, waiting, offline } = rollout.counts;
+  return deploying + waiting + offline > 0 ? rollout : undefined;
 }
 
 /** The server says why, and nobody is asked a question whose answer does not count. */

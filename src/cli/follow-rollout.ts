@@ -1,4 +1,4 @@
-import type { Rollout } from "../protocol/rollout.ts";
+import type { Rollout, RolloutCounts } from "../protocol/rollout.ts";
 import type { Client } from "./client.ts";
 import { print, printJson, say } from "./output.ts";
 import { poll } from "./poll.ts";
@@ -45,11 +45,20 @@ function progressDisplay(): { show(rollout: Rollout): void; clear(): void } {
   };
 }
 
+interface Following {
+  readonly timeoutSeconds?: number;
+  readonly json?: boolean;
+  /** Failures among these are not this command's. */
+  readonly since?: RolloutCounts;
+}
+
+const faultsOf = (counts: RolloutCounts | undefined): number => (counts ? counts.failed + counts.invalid : 0);
+
 /** Follows a rollout until its online devices have answered, and lists the others. Gives the exit code. */
 export async function followRollout(
   client: Client,
   id: string,
-  { timeoutSeconds, json }: { timeoutSeconds?: number; json?: boolean },
+  { timeoutSeconds, json, since }: Following,
 ): Promise<number> {
   const began = performance.now();
   const display = progressDisplay();
@@ -68,7 +77,7 @@ export async function followRollout(
 
   const { status, counts, number } = rollout;
   const timedOut = !isOver(rollout);
-  const ok = !timedOut && (status === "completed" || status === "staged") && counts.failed + counts.invalid === 0;
+  const ok = !timedOut && (status === "completed" || status === "staged") && faultsOf(counts) <= faultsOf(since);
   const devices = await notableDevices(client, rollout);
   if (json) printJson({ ok, timed_out: timedOut, ...rollout, devices });
   else print([describeRollout(rollout), ...describeDevices(rollout, devices), ...describeNextStep(rollout)].join("\n"));

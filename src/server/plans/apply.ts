@@ -34,8 +34,15 @@ export async function plannedFleet(ctx: Context, { files, premises }: HeldPlan):
 
 function checkConsent({ server_changes, stale_patches }: Plan, request: ApplyRequest): void {
   if (server_changes.length > 0 && !request.overwrite_server_changes) {
-    const names = listNames(server_changes.map(({ kind, name }) => `${kind.replace("_", " ")} ${name}`));
-    const message = `this would discard what was changed on the server: ${names}. Keep it (miru export shows it), or discard it with --overwrite-server-changes.`;
+    const names = listNames(
+      server_changes.map(({ kind, name }) =>
+        kind === "deployment" ? `the deployment of ${name}` : `${kind.replace("_", " ")} ${name}`,
+      ),
+    );
+    const keep = server_changes.every(({ kind }) => kind === "deployment")
+      ? "leave its device out of the folder"
+      : "miru export shows it";
+    const message = `this would discard what was changed on the server: ${names}. Keep it (${keep}), or discard it with --overwrite-server-changes.`;
     throw conflict("server_changes", message, { server_changes });
   }
   if (stale_patches.length > 0 && !request.drop_stale_patches) {
