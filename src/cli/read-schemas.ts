@@ -3,9 +3,10 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { InputError, type Problem } from "../document/problem.ts";
 import type { Config } from "../fleet/model.ts";
 import { resolveTarget, type TargetHints } from "../schema/annotations.ts";
-import { bundleSchema, listSchemas } from "../schema/bundle.ts";
+import { bundleSchema, isIgnoredName, listSchemas } from "../schema/bundle.ts";
 import { compileSchema } from "../schema/compile.ts";
 import { diskReader } from "../schema/disk.ts";
+import { isProgram } from "../schema/evaluate.ts";
 import { UsageError } from "./command.ts";
 import { readFleet } from "./fleet-folder.ts";
 
@@ -31,8 +32,17 @@ export interface SchemaChoice {
   readonly hints?: TargetHints;
 }
 
-export function isFolder(path: string): boolean {
+function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+}
+
+/** Whether a folder that was named with no flag holds schemas, rather than the files of one CUE or KCL package. */
+export function holdsSchemas(path: string): boolean {
+  if (!isFolder(path)) return false;
+  if (basename(resolve(path)) === "schemas") return true;
+  const files = diskReader(path);
+  const programs = files.list(".").filter((name) => isProgram(name) && !isIgnoredName(name));
+  return programs.length === 0 || programs.filter((name) => files.read(name)?.includes("@miru(")).length > 1;
 }
 
 /** From the current folder, the root document first. */

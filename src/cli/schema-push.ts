@@ -1,7 +1,7 @@
 import { connect } from "./client.ts";
 import { command, jsonFlag } from "./command.ts";
 import { printPushed, pushSchemas } from "./push-schemas.ts";
-import { isFolder, readSchemas, schemaFlags } from "./read-schemas.ts";
+import { holdsSchemas, readSchemas, schemaFlags } from "./read-schemas.ts";
 
 export default command({
   description: "Store schemas on the server, with their Git commit; safe to repeat",
@@ -14,8 +14,8 @@ export default command({
     json: jsonFlag,
   },
   async run({ args, all, rest }) {
-    const folders = [...all("schemas"), ...rest.filter(isFolder)];
-    const files = [...all("schema"), ...rest.filter((path) => !isFolder(path))];
+    const folders = [...all("schemas"), ...rest.filter(holdsSchemas)];
+    const files = [...all("schema"), ...rest.filter((path) => !holdsSchemas(path))];
     const hints = { configType: args["config-type"], filepath: args.filepath };
     const locals = await readSchemas({ folders, files, fleet: args.fleet, hints });
     printPushed((await pushSchemas(connect(), locals)).schemas, args.json);
