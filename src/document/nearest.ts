@@ -48,7 +48,8 @@ function shortlist(name: string, candidates: readonly string[]): readonly string
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   let best: string | undefined;
-  let limit = Math.max(2, Math.floor(name.length / 2));
+  // A name that shares no letter with it is no misspelling.
+  let limit = Math.min(name.length - 1, Math.max(2, Math.floor(name.length / 2)));
   for (const candidate of shortlist(name, [...candidates])) {
     if (candidate === name || Math.abs(candidate.length - name.length) > limit) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());

@@ -4,7 +4,7 @@ import { error, listNames, type Problem } from "../document/problem.ts";
 import { childOf, isList, isMap, type Path, valueAt } from "../document/value.ts";
 import { checkBinding } from "../schema/binding.ts";
 import type { Field } from "../schema/schema.ts";
-import { checkDeclaredEncoding, checkNearReferences } from "./check-text.ts";
+import { checkDeclaredEncoding, checkNearReferences, checkReferencesInBase } from "./check-text.ts";
 import { declaredSteps, lists } from "./metadata-path.ts";
 import type { Fleet, Origin, Override, Policy, Target, When } from "./model.ts";
 import { below, describeValue, placeOf } from "./origin.ts";
@@ -129,6 +129,7 @@ function* checkPolicy(policy: Policy, { config }: Target, names: Names): Generat
     }
     yield* checkUnset(override, spelled, shape);
   }
+  yield* checkReferencesInBase(policy, (path) => spelled.has(toPointer(path)));
 }
 
 function exclusive(a: When | undefined, b: When | undefined): boolean {

@@ -1,12 +1,13 @@
+import { toPointer } from "../document/pointer.ts";
 import { type Problem, warning } from "../document/problem.ts";
-import { type Path, valueAt } from "../document/value.ts";
+import { leavesOf, type Path, valueAt } from "../document/value.ts";
 import { printValue } from "../document/value-text.ts";
 import { fieldAt } from "../schema/schema.ts";
 import type { Owner } from "./fill.ts";
 import { pathsIn } from "./metadata-path.ts";
 import type { Device, Fleet, Origin, Policy } from "./model.ts";
 import { below, placeOf } from "./origin.ts";
-import { parseTemplate, type Reference, type Template, type TextTemplate } from "./reference.ts";
+import { parseTemplate, type Reference, referencesIn, type Template, type TextTemplate } from "./reference.ts";
 
 // Text that will not come out as its writer expects.
 
@@ -50,6 +51,17 @@ export function* checkNearReferences(policy: Policy): Generator<Problem> {
       end = index;
       yield warning(`${near} stays as it is: the references are ${FORMS}`, { file, line: line + lines });
     }
+  }
+}
+
+/** `isSet` tells whether an override names a path. */
+export function* checkReferencesInBase({ base }: Policy, isSet: (path: Path) => boolean): Generator<Problem> {
+  if (!base?.document.text.includes("${")) return;
+  for (const [path, value] of leavesOf(base.document.value)) {
+    const [found] = isSet(path) ? [] : referencesIn(parseTemplate(value));
+    if (!found) continue;
+    const message = `${found[0].text} stays as it is in a base; move this value into an override`;
+    yield warning(message, { ...placeOf(below(base.origin, ...path)), path: toPointer(path) });
   }
 }
 

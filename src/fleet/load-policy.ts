@@ -1,5 +1,5 @@
 import { fromPointer } from "../document/pointer.ts";
-import { error, InputError, type Problem } from "../document/problem.ts";
+import { error, InputError, type Problem, warning } from "../document/problem.ts";
 import { isList, isMap, type Path, type Value, type ValueMap } from "../document/value.ts";
 import type { FileReader, Slot } from "../schema/schema.ts";
 import { schemaOfEntry } from "./entry-schema.ts";
@@ -117,6 +117,7 @@ export async function loadPolicy(
   const given = await schemaOfEntry(entry, "schema", files);
   const schema = given?.digest === config.schema.digest ? undefined : given;
   problems.push(...document.warnings, ...(schema?.warnings ?? []));
+  if (document.value === null) problems.push(warning("is empty, so robots get only the defaults", placeOf(origin)));
   const opaque = config.schema.source.language === "opaque";
   const policy: Policy = {
     name: stemOf(document.file),

@@ -158,10 +158,10 @@ export class Merge {
     const shape = typeof incoming === "object" ? declared : this.#chosen(declared);
     switch (typeof incoming) {
       case "number":
-        return shape.wantsInteger && Number.isInteger(incoming) ? BigInt(incoming) : incoming;
+        return shape.wantsInteger && Number.isInteger(incoming) ? this.#toInteger(incoming) : incoming;
       case "bigint": {
         const isVacant = replaced === undefined || replaced === null;
-        const float = amongFloats || isFloat(replaced) || (isVacant && shape.types?.has("number"));
+        const float = amongFloats || isFloat(replaced) || (isVacant && shape.wantsFloat);
         return float && !shape.wantsInteger ? this.#toFloat(incoming) : incoming;
       }
       case "string":
@@ -186,6 +186,13 @@ export class Merge {
       this.#path.pop();
     }
     return map;
+  }
+
+  #toInteger(float: number): Value {
+    if (!Number.isSafeInteger(float) && Number(float.toPrecision(15)) !== float) {
+      this.#tell("error", "an integer belongs here, and a float this large has lost digits; write it with no point");
+    }
+    return BigInt(float);
   }
 
   #toFloat(integer: bigint): Value {

@@ -23,6 +23,8 @@ export class Shape {
   readonly types: ReadonlySet<FieldType> | undefined;
   readonly default: Value | undefined;
   readonly wantsInteger: boolean;
+  /** Whether an integer that replaces nothing becomes a float. It stays one where the schema names both types. */
+  readonly wantsFloat: boolean;
   readonly isConditional: boolean;
   #children = new Map<string, Shape>();
   #allowed = new Set<string>();
@@ -38,6 +40,7 @@ export class Shape {
     const sets = fields.flatMap(({ types }) => (types ? [withIntegers(types)] : []));
     this.types = sets.length > 0 ? sets.reduce((all, types) => all.intersection(types)) : undefined;
     this.wantsInteger = this.types?.has("integer") === true && !this.types.has("number");
+    this.wantsFloat = fields.some(({ types }) => types?.has("number") && !types.has("integer"));
   }
 
   get wantsBoolean(): boolean {

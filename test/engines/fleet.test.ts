@@ -3,8 +3,9 @@ import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { sameValue, valueAt } from "../../src/document/value.ts";
 import { parseValue } from "../../src/document/value-text.ts";
+import { explainFile } from "../../src/fleet/explain.ts";
 import { diskReader } from "../../src/schema/disk.ts";
-import { render } from "../fleet/in-memory.ts";
+import { oneOverride, render } from "../fleet/in-memory.ts";
 import { startAgent, type TestAgent } from "../support/agent.ts";
 import { tempDir, writeFiles } from "../support/cleanup.ts";
 import { miru } from "../support/miru.ts";
@@ -202,5 +203,24 @@ describeWithEngines("a policy schema in CUE", () => {
       "policies/app.yaml": "schema: ../policy.cue",
     });
     expect(parseValue(text)).toEqual(parseValue("{ x: 1.0, y: 2.0, z: 5 }"));
+  });
+});
+
+describeWithEngines("a schema in CUE or KCL", () => {
+  test.each([
+    ["schemas/app/main.cue", "package app\n\nspeed: *1.5 | float"],
+    ["schemas/app/main.k", "schema App:\n    id?: int\n    speed: float = 1.5"],
+  ])("%s tells explain the line of a default", async (file, text) => {
+    const { fleet, device } = await render({ [file]: text });
+    const { values } = await explainFile(fleet, device, fleet.targets[0], "speed");
+    expect(values[0].steps).toEqual([{ layer: "config_default", value: "1.5", file, line: 3 }]);
+  });
+
+  test("leaves a number its kind where conditions disagree on it, and makes a float under number", async () => {
+    const { text } = await render({
+      ...oneOverride({ base: "k: b\n", values: "{ v: 2, w: 2 }" }),
+      "schemas/app.cue": 'k: string\nw: number\nif k == "a" {v: float}\nif k == "b" {v: int}',
+    });
+    expect(text).toBe("k: b\nv: 2\nw: 2.0\n");
   });
 });

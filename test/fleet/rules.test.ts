@@ -9,6 +9,13 @@ describe("numbers", () => {
     ["an integer over a float under type: integer", "a: 1.0\n", "{ a: 2 }", "{ type: integer }", "a: 2\n"],
     ["an integer that replaces nothing under type: number", "", "{ a: 2 }", "{ type: number }", "a: 2.0\n"],
     ["an integer that replaces an integer default", "", "{ a: 2 }", "{ type: number, default: 1 }", "a: 2\n"],
+    [
+      "an integer that replaces nothing where both kinds are named",
+      "",
+      "{ a: 2 }",
+      "{ type: [integer, number] }",
+      "a: 2\n",
+    ],
     ["integers in a list with a float", "a: []\n", "{ a: [1, 0.5] }", "", "a: [1.0, 0.5]\n"],
     ["a longer list in place of floats", "a: [0.5]\n", "{ a: [1, 2] }", "", "a: [1.0, 2.0]\n"],
     ["rows in place of rows of floats", "a: [[0.5]]\n", "{ a: [[1], [2]] }", "", "a: [[1.0], [2.0]]\n"],
@@ -29,6 +36,12 @@ describe("numbers", () => {
   test("an integer that no float holds is not rounded", async () => {
     const { valid, said } = await render(oneOverride({ base: "a: 1.0\n", values: "{ a: 9007199254740993 }" }));
     expect([valid, said]).toEqual([false, expect.stringContaining("none holds 9007199254740993 exactly")]);
+  });
+
+  test("a float that has lost digits is not made an integer", async () => {
+    const schema = "properties: { a: { type: integer } }";
+    expect((await render(oneOverride({ schema, values: "{ a: 9007199254740993.0 }" }))).said).toContain("lost digits");
+    expect((await render(oneOverride({ schema, values: "{ a: 1.0e+18 }" }))).text).toBe("a: 1000000000000000000\n");
   });
 
   test("infinity is fine in YAML and an error in JSON", async () => {
@@ -335,6 +348,23 @@ describe("a likely slip is named with its line", () => {
       expect.stringContaining("tags/os.yaml:2: 1.10 is a number"),
       expect.stringContaining("devices.yaml:2: r1: n has no value"),
     ]);
+  });
+
+  test("a reference in a base, unless an override sets that value", async () => {
+    const { said } = await render(
+      oneOverride({ base: "a: ${device.name}\nb: ${device.name}\nc: ${HOME}\n", values: "{ a: x }" }),
+    );
+    expect(said).toBe(
+      "warning: base.yaml:2: /b: ${device.name} stays as it is in a base; move this value into an override",
+    );
+  });
+
+  test("an empty policy", async () => {
+    expect((await render({ "policies/app.yaml": "" })).said).toContain("policies/app.yaml:1: is empty");
+  });
+
+  test("a short key, with no offer of a name that has nothing of it", async () => {
+    expect((await render(oneOverride({ base: "p: 1\n", values: "{ id: 1 }" }))).said).not.toContain("did you mean");
   });
 
   test("unset of an item or key that cannot be there", async () => {

@@ -190,3 +190,15 @@ test("devices that outgrow one file are spread over several", async () => {
   expect(report).toMatchObject({ ok: true, devices: 11 });
   expect(readdirSync(join(cwd, "fleet/devices")).sort()).toEqual(["from-06.yaml", "from-11.yaml"]);
 });
+
+test("tags that look alike in the sheet, and an empty file, each give a warning", async () => {
+  const files = {
+    ...pile(3, (i) => (i > 0 ? "a: 1\n" : "")),
+    "robots.csv": "name,chassis\nr0,tote\nr1,tote\nr2,Tote\n",
+  };
+  const { report } = await imported(files, "--devices", "robots.csv");
+  expect(report.problems).toMatchObject([
+    { file: "in/r0/app.yaml", message: expect.stringContaining("is empty") },
+    { file: "robots.csv", line: 4, message: expect.stringContaining('"tote", "Tote" look alike') },
+  ]);
+});

@@ -156,7 +156,9 @@ export function readPile(
       const [first, second] = byDevice.get(device) ?? [];
       if (first && second)
         problems.push(error(`${first.file} is the same config; keep one of the two`, { file: second.file }));
-      return first && !second ? attempt(problems, () => readCopy(first.file, format, files)) : undefined;
+      const copy = first && !second ? attempt(problems, () => readCopy(first.file, format, files)) : undefined;
+      if (copy?.text.trim() === "") problems.push(warning("is empty, and is imported so", { file: copy.file }));
+      return copy;
     });
     return { configType: options.configType ?? configType, name, format, copies };
   });

@@ -39,6 +39,12 @@ function rowsByDevice(
   return devices.map((name) => byName.get(name));
 }
 
+const lettersOf = (tag: string): string =>
+  tag
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[\p{M}\s_-]|\.$/gu, "");
+
 /** Each column is a tag type, unless it is headed `metadata.…` or no two robots agree in it: then it is metadata, as text. */
 export function readSheet(
   source: SourceFile,
@@ -68,6 +74,11 @@ export function readSheet(
       });
     }
     for (const tag of tags) checkTagName(tag, { file: source.name, line: rows[cells.indexOf(tag)]?.line });
+    for (const alike of Map.groupBy(tags, lettersOf).values()) {
+      if (alike.length < 2) continue;
+      const message = `the ${name} tags ${listNames(alike.map((tag) => `"${tag}"`))} look alike, but are not the same tag`;
+      problems.push(warning(message, { file: source.name, line: rows[cells.indexOf(alike[1])]?.line }));
+    }
     groupings.push({ name, tags, members: cells.map((cell) => (cell === undefined ? -1 : tags.indexOf(cell))) });
   }
   return { groupings, groups: cellsOf(titled("group")) };

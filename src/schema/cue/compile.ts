@@ -44,7 +44,7 @@ export async function compileCue(source: SchemaSource, engine: Engine = engineFo
     digest,
     annotations: readAttributes(ours).annotations,
     warnings: [],
-    root: fieldOfOutline(parseValue(outline)),
+    root: fieldOfOutline(parseValue(outline), (file) => named({ file, message: "" }).file),
     fillDefaults: (value) => value,
     check: (values) => checkEach(engine, values, checkAll),
   };

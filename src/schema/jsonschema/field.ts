@@ -1,4 +1,4 @@
-import { childOf, isList, isMap, type Value } from "../../document/value.ts";
+import { childOf, isList, isMap, type Value, valueAt } from "../../document/value.ts";
 import type { Field } from "../schema.ts";
 import { type Budget, MAX_STEPS, Undecided } from "./budget.ts";
 import { completeDefault } from "./defaults.ts";
@@ -16,13 +16,15 @@ import { intersection, type Types, typesOf, union } from "./types.ts";
 const OUTLINE = "(outline)";
 /** In an outline, marks a field that the language gives a value, though not one that `default` could state. */
 export const SUPPLIED = "x-miru-supplied";
+/** In an outline, the `file` and `line` of a default in the language's own source. */
+export const WRITTEN_AT = "x-miru-written-at";
 
 /** What a self-contained JSON Schema declares. Parts of it that make no sense declare nothing. */
-export function fieldOfOutline(outline: Value): Field {
+export function fieldOfOutline(outline: Value, nameOfFile?: (file: string) => string): Field {
   const file = { name: OUTLINE, value: outline, warnings: [], lineOf: () => 1 };
   const { root } = linkSchema(file, { byName: () => undefined, byAddress: () => undefined });
   const { root: top, nodes } = readNodes(root);
-  return new Fields(nodes.length).of([top]);
+  return new Fields(nodes.length, nameOfFile).of([top]);
 }
 
 /** The fields of one schema. Paths with the same schemas share one, so a recursive schema has finitely many. */
@@ -33,7 +35,10 @@ export class Fields {
   private overspent = 0;
   private readonly known = new Map<string, SchemaField>();
 
-  constructor(readonly subschemas: number) {}
+  constructor(
+    readonly subschemas: number,
+    readonly nameOfFile = (file: string): string => file,
+  ) {}
 
   /**
    * Looking up a key may cost a few steps for each of its characters. What it costs beyond that adds up until the
@@ -128,7 +133,11 @@ export class SchemaField implements Field {
 
   get defaultAt(): Field["defaultAt"] {
     const { location } = this.defaults.find(({ faults }) => faults.length === 0)?.node ?? {};
-    if (!location || location.file.name === OUTLINE) return undefined;
+    if (!location) return undefined;
+    if (location.file.name === OUTLINE) {
+      const [file, line] = ["file", "line"].map((key) => valueAt(location.value, [WRITTEN_AT, key]));
+      return typeof file === "string" && line ? { file: this.fields.nameOfFile(file), line: Number(line) } : undefined;
+    }
     return { file: location.file.name, line: location.file.lineOf([...pathOf(location), "default"]) };
   }
 

@@ -1,6 +1,6 @@
 import { fromPlain } from "../../document/plain.ts";
 import { isList, isNumber, type Value } from "../../document/value.ts";
-import { SUPPLIED } from "../jsonschema/field.ts";
+import { SUPPLIED, WRITTEN_AT } from "../jsonschema/field.ts";
 import { type SchemaModel, schemasIn, type Type } from "./model.ts";
 import { keyOf, literalOf, type Node, plainName } from "./syntax.ts";
 
@@ -52,7 +52,10 @@ export function outlineOf(root: SchemaModel): Value {
       const outline = ofType(attribute.type, isSupplied);
       if (isSupplied) outline.set(SUPPLIED, true);
       const fallback = attribute.default && literalOf(attribute.default);
-      if (fallback !== undefined) outline.set("default", fallback);
+      if (fallback !== undefined) {
+        const place = { file: attribute.assigned.at(-1)?.file ?? attribute.file, line: attribute.default?.line };
+        outline.set("default", fallback).set(WRITTEN_AT, fromPlain(place));
+      }
       if (descriptions.has(name)) outline.set("description", descriptions.get(name) as string);
       properties.set(name, outline);
     }

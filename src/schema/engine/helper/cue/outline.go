@@ -50,6 +50,9 @@ func (o *outliner) field(value cue.Value, depth int) object {
 	if fallback, marked := value.Default(); marked && !isOpenList(value) {
 		if data := dataOf(fallback); data != nil {
 			outline["default"] = data
+			if position := value.Pos(); position.Filename() != "" {
+				outline["x-miru-written-at"] = object{"file": position.Filename(), "line": position.Line()}
+			}
 		}
 	}
 	if comments := value.Doc(); len(comments) > 0 {
@@ -126,7 +129,8 @@ func (o *outliner) shape(value cue.Value, depth int) (outline object) {
 	if kind != cue.BottomKind && kind != cue.TopKind {
 		var types []string
 		for _, each := range typeNames {
-			if kind&each.kind != 0 {
+			// "number" takes in the integers, and naming both would say that either kind is as good.
+			if kind&each.kind != 0 && (each.kind != cue.IntKind || kind&cue.FloatKind == 0) {
 				types = append(types, each.name)
 			}
 		}
