@@ -6,7 +6,9 @@ import { COMMANDS, loadCommand } from "../../src/cli/commands.ts";
 import { miru } from "../support/miru.ts";
 import { ROOT } from "../support/needs.ts";
 
-const PAGES = ["README.md", ...new Bun.Glob("{docs,sdk/*}/*.md").scanSync(ROOT)].sort();
+const PAGES = ["README.md", "docs/*.md", "sdk/*/README.md"]
+  .flatMap((glob) => [...new Bun.Glob(glob).scanSync(ROOT)])
+  .sort();
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
 /** The words after `miru` in each command of a shell example. */
@@ -48,6 +50,7 @@ test("the examples in the help are commands that miru takes", async () => {
 });
 
 test("the README lists every page", () => {
+  expect(PAGES).toContain("docs/architecture.md");
   expect(PAGES.filter((page) => page.startsWith("docs/") && !read("README.md").includes(`(${page})`))).toEqual([]);
 });
 
