@@ -202,3 +202,19 @@ test("tags that look alike in the sheet, and an empty file, each give a warning"
     { file: "robots.csv", line: 4, message: expect.stringContaining('"tote", "Tote" look alike') },
   ]);
 });
+
+test("an integer in one robot's camera matrix is flagged, though the robot gets a base of its own", async () => {
+  const { report } = await imported(pile(6, (i) => `k: [${i === 2 ? 500 : 500.5 + i}, 0, 320.5, 0, 1]\n`));
+  expect(report.suspects).toMatchObject([{ kind: "number_kind", device: "r2", path: "/k" }]);
+});
+
+test("keys and columns in any script name their fields and tag types", async () => {
+  const files = { ...pile(4, (i) => `速度: ${i}\n`), "robots.csv": "name,шасси\nr0,a\nr1,a\nr2,b\nr3,b\n" };
+  const { report } = await imported(files, "--devices", "robots.csv");
+  expect(report).toMatchObject({ metadata: ["速度"], groups: [{ tag_type: "шасси" }] });
+});
+
+test("files that are named after their robots give a warning", async () => {
+  const { report } = await imported({ "in/r1/r1.yaml": "a: 1", "in/r2/r2.yaml": "a: 2" });
+  expect(report.problems).toMatchObject([{ message: expect.stringContaining("named after their robots") }]);
+});

@@ -20,6 +20,8 @@ export interface Config extends Policy {
   readonly schema: ValueMap;
   readonly root: Column | undefined;
   readonly sites: readonly Site[];
+  /** The sites among all devices, those with a base of their own included. */
+  readonly allSites: readonly Site[];
   readonly isSwitch: (path: Path) => boolean;
   /** The base that most devices share, then those of devices that no override can give. */
   readonly bases: readonly { readonly text: string; readonly ending: string }[];
@@ -69,6 +71,7 @@ function structuredConfig(given: Stack, index: number, names: readonly string[])
   const schema = schemaOfColumn(root);
   const shape = new Shape([fieldOfOutline(schema)], undefined);
 
+  let allSites: readonly Site[] | undefined;
   // No override can write a list such as [1, 0.5] where robots disagree on which items are whole.
   for (let members = values.map(isMap); ; ) {
     const all = members.every((member, device) => member || values[device] === undefined);
@@ -79,15 +82,16 @@ function structuredConfig(given: Stack, index: number, names: readonly string[])
           names,
         );
     const { base, sites } = findSites(index, shared, names);
+    allSites ??= sites;
     const needed = (site: Site, device: number): Value | undefined => site.values[site.cells[device] as number];
-    const unfit = sites.flatMap((site) => {
-      const lost = site.values.filter((value) => !survives(value, undefined, shape, site.path));
-      return lost.length === 0
-        ? []
-        : [...members.keys()].filter((device) => lost.includes(needed(site, device) as Value));
-    });
-    if (unfit.length > 0) {
-      members = members.map((member, device) => member && !unfit.includes(device));
+    const unfit = new Set(
+      sites.flatMap((site) => {
+        const lost = new Set(site.values.filter((value) => !survives(value, undefined, shape, site.path)));
+        return lost.size === 0 ? [] : [...members.keys()].filter((device) => lost.has(needed(site, device) as Value));
+      }),
+    );
+    if (unfit.size > 0) {
+      members = members.map((member, device) => member && !unfit.has(device));
       continue;
     }
     const common = members.includes(true)
@@ -102,6 +106,7 @@ function structuredConfig(given: Stack, index: number, names: readonly string[])
       stack,
       root,
       sites,
+      allSites,
       shape,
       isSwitch,
       schema: new Map([...head, ...schema]),
@@ -131,6 +136,7 @@ export function analyse(stack: Stack, index: number, names: readonly string[], m
     schema,
     root: undefined,
     sites: [],
+    allSites: [],
     shape: new Shape([], undefined),
     isSwitch: () => false,
     ...bases,

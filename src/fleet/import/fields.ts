@@ -1,12 +1,12 @@
 import type { Path, Value } from "../../document/value.ts";
 import { printValue } from "../../document/value-text.ts";
-import { slugOf } from "./pile.ts";
+import { nameFrom } from "./pile.ts";
 import { markWord, OWN_NAME } from "./survey.ts";
 
 type Cells = readonly (Value | undefined)[];
 
 /** Keys that say where a parameter is, and nothing of what it is. */
-const SCAFFOLDING = /^(ros__parameters|\W*)$/;
+const SCAFFOLDING = /^(ros__parameters|[^\p{L}\p{N}_]*)$/u;
 
 const MOST_NAMESAKES = 8;
 const LONGEST_SEARCHED = 1000;
@@ -56,7 +56,7 @@ export class Fields {
     const words = path
       .map((key) => key.replaceAll(OWN_NAME, ""))
       .filter((key) => !SCAFFOLDING.test(key))
-      .map((key) => slugOf(key, "_").replaceAll("-", "_"))
+      .map((key) => nameFrom(key).replaceAll("-", "_"))
       .filter(Boolean);
     for (let n = (words.at(-1)?.length ?? 0) > 3 ? 1 : Math.min(2, words.length); n > 0 && n <= words.length; n++) {
       const name = words.slice(-n).join("_");

@@ -108,7 +108,12 @@ export async function importPile(
         ),
     })),
     metadata: [...design.metadata.columns.keys()],
-    suspects: findSuspects(pile, roots, sites, design),
+    suspects: findSuspects(
+      pile,
+      roots,
+      configs.flatMap(({ allSites }) => allSites),
+      design,
+    ),
     problems: foldProblems(problems),
   };
   return { files, report };

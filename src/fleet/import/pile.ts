@@ -47,6 +47,17 @@ export function slugOf(text: string, joiner = "-"): string {
   return (words ?? []).join(joiner).slice(0, 100);
 }
 
+/** For a tag type or a field, whose name may be in any script. */
+export function nameFrom(text: string): string {
+  return (
+    slugOf(text, "_") ||
+    (text.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? [])
+      .slice(0, 5)
+      .map((word) => [...word].slice(0, 12).join(""))
+      .join("_")
+  );
+}
+
 const withoutEnding = (name: string): string => name.slice(0, name.length - posix.extname(name).length);
 
 function filesBelow(folder: string, files: FileReader): string[] {
@@ -130,6 +141,13 @@ export function readPile(
     attempt(problems, () => checkDeviceName(device, { file }) ?? true),
   );
   const groups = [...Map.groupBy(found, stackKey).values()];
+  const selfNamed = groups
+    .flatMap((group) => (group.length === 1 ? group : []))
+    .filter(({ device, name }) => name.includes(device));
+  if (new Set(selfNamed.map(({ device }) => device)).size > 1) {
+    const message = `${selfNamed.length} files are named after their robots, so each becomes a config of its own; give them one name to share a base`;
+    problems.push(warning(message, { file: selfNamed[0]?.file }));
+  }
   const names = groups.map((group) => (commonest(group, ({ name }) => name) as Found).name);
   const configTypes = typesOf(names);
   const all = groups.map((group, i) => ({

@@ -6,7 +6,7 @@ import { checkTagName } from "../names.ts";
 import { EXCEPTION } from "./express.ts";
 import type { Fields } from "./fields.ts";
 import type { Grouping } from "./groups.ts";
-import { slugOf } from "./pile.ts";
+import { nameFrom } from "./pile.ts";
 
 export interface Sheet {
   readonly groupings: readonly Grouping[];
@@ -66,7 +66,7 @@ export function readSheet(
       metadata.add([title.replace(/^metadata\./i, "").toLowerCase()], cells);
       continue;
     }
-    const name = slugOf(title.replace(/^tags\./i, ""), "_").toLowerCase() || `column-${column + 1}`;
+    const name = nameFrom(title.replace(/^tags\./i, "")).toLowerCase() || `column-${column + 1}`;
     if (name === EXCEPTION || groupings.some((other) => other.name === name)) {
       throw new InputError(`the name "${name}" is taken; rename the column "${title}"`, {
         file: source.name,
