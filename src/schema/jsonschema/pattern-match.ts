@@ -8,6 +8,8 @@ const NO_SLOTS: Slots = [];
 const MAX_WAITING = 2_000_000;
 /** A fork or a look-around allocates, which costs as much as this many plain steps. */
 const ALLOCATION = 4;
+/** What setting out on a match costs, which counts where texts are short and many. */
+const START = 40;
 
 const isWordAt = (text: string, at: number): boolean => /\w/.test(text.charAt(at));
 
@@ -16,6 +18,7 @@ const isWordAt = (text: string, at: number): boolean => /\w/.test(text.charAt(at
  * Look-arounds can make it quadratic and back-references worse; then the budget ends it, with no answer.
  */
 export function matchProgram(program: Program, text: string, budget: Budget): boolean | undefined {
+  budget.steps += START;
   const tried = new Map<number, number>();
   const last = program.start.op === "start" ? 0 : text.length;
   for (let at = 0; at <= last; at += program.isUnicode && (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1) {
