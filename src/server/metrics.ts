@@ -36,9 +36,10 @@ export function printMetrics(ctx: Context, requests: ReadonlyMap<string, number>
        FROM devices WHERE archived_at IS NULL`,
     )
     .values() as [[number, number, number, number, number, number]];
+  // Newest first, so that the search ends at once however long a device's history is.
   const errors = `SELECT error_status, count(*) FROM devices
     JOIN deployments ON deployments.rowid = (
-      SELECT rowid FROM deployments WHERE device_id = devices.id AND sequence IS NOT NULL ORDER BY sequence DESC LIMIT 1)
+      SELECT rowid FROM deployments WHERE device_id = devices.id AND sequence = devices.sequence ORDER BY rowid DESC LIMIT 1)
     WHERE devices.archived_at IS NULL GROUP BY 1`;
   const [[edits]] = ctx.db
     .query("SELECT count(*) FROM local_edits JOIN devices ON id = device_id WHERE archived_at IS NULL")

@@ -73,6 +73,12 @@ test("/metrics counts devices, rollouts and requests", async () => {
     expect(found[name]).toBeGreaterThan(0);
 });
 
+test("/metrics counts a robot that cannot write its files", async () => {
+  const stuck = await startAgent(server, "carrier-03", { settings: { allowed_folders: ["/opt/elsewhere"] } });
+  await until("its error", async () => (await metrics())['miru_devices_in_error{status="retrying"}'] === 1);
+  await stuck.stop();
+});
+
 test("a backup taken amid writes is private, and holds one moment of them", async () => {
   let [made, writing] = [0, true];
   const writes = (async () => {

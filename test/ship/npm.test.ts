@@ -9,11 +9,9 @@ import { until } from "../support/until.ts";
 const SLOW_MS = 280_000;
 const QUIETLY = ["--prefer-offline", "--no-audit", "--no-fund"];
 
-/** A user's shell, with neither the checkout's Bun nor the settings that `npm test` passes on. */
+/** A user's shell, which lacks the checkout's Bun. */
 const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(MIRU_|npm_(?!config_(registry|cache)$))/.test(name)),
-  ),
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MIRU_"))),
   PATH: process.env.PATH.split(":")
     .filter((folder) => !folder.includes("node_modules"))
     .join(":"),
