@@ -7,8 +7,8 @@ import { authenticate, requireScopes } from "./api/authorize.ts";
 import { ApiError, notFound } from "./api/error.ts";
 import { errorResponse } from "./api/error-response.ts";
 import type { Context } from "./context.ts";
-import { createInstallApp } from "./install/app.ts";
 import { createDashboard } from "./dashboard/app.ts";
+import { createInstallApp } from "./install/app.ts";
 import { allowTime, type Connection } from "./listen.ts";
 import { countRequest, METRICS_TYPE, printMetrics } from "./metrics.ts";
 
