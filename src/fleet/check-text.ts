@@ -41,11 +41,12 @@ const NEAR_REFERENCE = /(?<!\$)\$\{\s{0,9}(tags?|devices?|metadata)\s{0,9}\.[^}$
 const FORMS = "${tags.TYPE}, ${tags.TYPE.PATH}, ${device.name} and ${device.metadata.PATH}";
 
 export function* checkNearReferences(policy: Policy): Generator<Problem> {
+  const escaped = new Set(policy.document.text.match(/(?<=\$)\$\{[^}$]{0,250}\}/g));
   for (const [parts, origin] of textsOf(policy)) {
     const literal = parts.map((part) => (typeof part === "string" ? part : "")).join("");
     let [end, lines] = [0, 0];
     for (const { 0: near, index } of literal.matchAll(NEAR_REFERENCE)) {
-      if (parseTemplate(near).kind !== "fixed") continue;
+      if (escaped.has(near) || parseTemplate(near).kind !== "fixed") continue;
       const { file, line = 1 } = placeOf(origin);
       if (origin === policy.text?.origin) lines += literal.slice(end, index).split("\n").length - 1;
       end = index;

@@ -155,7 +155,8 @@ export class Merge {
   }
 
   #convert(replaced: Value | undefined, declared: Shape, incoming: Value, amongFloats: boolean): Value {
-    const shape = typeof incoming === "object" ? declared : this.#chosen(declared);
+    const isSettled = typeof incoming === "object" || (typeof incoming === "string" && incoming.length > 3);
+    const shape = isSettled ? declared : this.#chosen(declared);
     switch (typeof incoming) {
       case "number":
         return shape.wantsInteger && Number.isInteger(incoming) ? this.#toInteger(incoming) : incoming;

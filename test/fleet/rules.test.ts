@@ -271,6 +271,16 @@ describe("where rules meet", () => {
     });
   });
 
+  test("a long list under a choice of many branches is not given up on", async () => {
+    const branches = Array.from(
+      { length: 600 },
+      (_, i) => `- properties: { k: { const: ${i} }, l: { items: { type: number } } }`,
+    );
+    const values = `{ l: [${Array(5000).fill(1)}] }`;
+    const { files } = await render(oneOverride({ schema: `oneOf:\n${branches.join("\n")}`, base: "k: 7\n", values }));
+    expect(files[0].value.get("l")).toEqual(Array(5000).fill(1));
+  });
+
   test("a list whose items change kind gives one warning, and a list of mixed kinds none", async () => {
     const base = "a: [1, 2]\nb: [{ x: 1 }, { x: 2 }]\nc: [1, x]\n";
     const { said } = await render(oneOverride({ base, values: "{ a: [1.5, 2], b: [{ x: 1 }, { x: a }], c: [y, 2] }" }));
@@ -323,6 +333,7 @@ describe("a likely slip is named with its line", () => {
     const values = '{ a: "${device.serial}-${device.name}", b: ["${tag.x}"], c: { "${metadata.x}": "${device}" } }';
     const { said } = await render(oneOverride({ base: "{ a: x, b: [], c: {} }", values }));
     expect(said.match(/app.yaml:4: \S+ stays as it is/g)).toHaveLength(3);
+    expect((await render(oneOverride({ base: "a: x", values: '{ a: "$${device.serial}" }' }))).said).toBe("");
     const opaque = await render({ "a.txt": "a\n${device.name}\n${device.id}", "policies/app.yaml": "base: ../a.txt" });
     expect(opaque.said).toContain("a.txt:3: ${device.id} stays as it is");
   });

@@ -10,7 +10,7 @@ import { readNodes } from "./read-nodes.ts";
 import { itemNode } from "./rules/lists.ts";
 import { memberNodes } from "./rules/maps.ts";
 import { type Fault, Run } from "./run.ts";
-import { type Members, withTakenBranches } from "./taken-branches.ts";
+import { choiceOf, choosingKeys, type Members, withTakenBranches } from "./taken-branches.ts";
 import { intersection, type Types, typesOf, union } from "./types.ts";
 
 const OUTLINE = "(outline)";
@@ -91,6 +91,7 @@ export class SchemaField implements Field {
   private members: Map<string, SchemaField> | undefined;
   /** One for each of the leading items, then one for all the rest. */
   private items: SchemaField[] | undefined;
+  private choosing: { readonly keys: readonly string[]; readonly fields: Map<string, SchemaField> } | undefined;
   private knownFacts: ReadonlyMap<string, Value> | undefined;
   private knownRequired: ReadonlySet<string> | undefined;
   private knownDefaults: readonly WrittenDefault[] | undefined;
@@ -177,8 +178,14 @@ export class SchemaField implements Field {
 
   given(members: Members): SchemaField {
     if (this.possible.length === 0) return this;
-    const taken = this.fields.metered("", this.all, () => withTakenBranches(this.sure, members));
-    return taken.length > this.sure.length ? this.fields.of(taken, this.possible) : this;
+    this.choosing ??= { keys: choosingKeys(this.all), fields: new Map() };
+    const { keys, fields } = this.choosing;
+    const choice = choiceOf(keys, members);
+    if (fields.size >= MAX_UNLISTED_KEPT && !fields.has(choice)) fields.clear();
+    return fields.getOrInsertComputed(choice, () => {
+      const taken = this.fields.metered("", this.all, () => withTakenBranches(this.sure, members));
+      return taken.length > this.sure.length ? this.fields.of(taken, this.possible) : this;
+    });
   }
 
   member(key: string): SchemaField {

@@ -46,3 +46,18 @@ export function withTakenBranches(sure: readonly Node[], members: Members): Node
     return [...always, ...chosen.flat(), ...(consequence ? [consequence] : [])];
   });
 }
+
+/** The keys whose values can choose among these schemas. */
+export function choosingKeys(all: readonly Node[]): string[] {
+  const keys = all.flatMap(({ properties, condition }) => [
+    ...[...properties].flatMap(([key, node]) => (closureOf([node]).some(listedValues) ? [key] : [])),
+    ...(condition?.required ?? []),
+  ]);
+  return [...new Set(keys)];
+}
+
+/** The same for maps that take the same branches. */
+export function choiceOf(keys: readonly string[], members: Members): string {
+  const values = keys.map((key) => members(key));
+  return values.map((value) => (value === undefined ? "" : equalityKey(value))).join("\n");
+}
