@@ -36,7 +36,8 @@ async function faultsOf(script: string) {
 }
 
 test.each(PAGES)("the links of %s lead somewhere, and its commands are ones that miru takes", async (page) => {
-  const links = [...read(page).matchAll(/\]\((?![a-z]+:|#)([^)#\s]+)/g)].map(([, link]) => link);
+  const prose = read(page).replace(/```.*?```/gs, "");
+  const links = [...prose.matchAll(/\]\((?![a-z]+:|#)([^)#\s]+)/g)].map(([, link]) => link);
   expect(links.filter((link) => !existsSync(join(ROOT, dirname(page), link)))).toEqual([]);
   const scripts = [...read(page).matchAll(/```(?:sh|bash|console)\n(.*?)```/gs)].map(([, script]) => script);
   expect(await faultsOf(scripts.join(""))).toEqual([]);
