@@ -1,7 +1,8 @@
-// The dashboard with a small and a large fleet, each device with 2,000 values: bun test/bench/dashboard.ts [DEVICES]
+// The dashboard with a small and a large fleet, each device with 2,000 values.
 import { apply, openBrowser, signInAs } from "../dashboard/browser.ts";
 import { runCleanups, tempDir } from "../support/cleanup.ts";
 import { startServer } from "../support/server.ts";
+import { numberFlag } from "./support/flags.ts";
 import { workload } from "./workload.ts";
 
 /** The milliseconds of CPU that the page's own thread spends on each step. */
@@ -45,8 +46,12 @@ async function measure(count: number) {
   return costs;
 }
 
+if (!Bun.which("chromium")) {
+  console.log("Skipped: it needs chromium.");
+  process.exit(0);
+}
 try {
-  const count = Number(process.argv[2] ?? 10_000);
+  const count = numberFlag("devices", 10_000);
   const [small, large] = [await measure(100), await measure(count)];
   for (const [name, ms] of Object.entries(large)) {
     console.log(`${name}: ${ms.toFixed(1)} ms with ${count} devices, ${(ms / small[name]).toFixed(1)}x that with 100`);

@@ -315,4 +315,56 @@ describeWithBrowser("an operator", () => {
     await confirm(page, "Abort", "Too fast near people");
     await page.locator("header").getByText("Aborted").waitFor();
   });
+
+  test("edits an override, and then a base against which someone else has applied", async () => {
+    await until("the rollout to rest", async () => !(await ok(server.api("GET", "/rollouts/latest"))).busy);
+    await page.goto("/policies/drive");
+    await button(page, "Edit under-nets").click();
+    await retype(page, "Values", "row_following: { source: fused }");
+    await button(page, "Show the plan").click();
+    await confirm(page, "Apply", "Fuse under the nets");
+    await page.locator("header").getByText("Completed").waitFor();
+    expect(cart.file(DRIVE)).toContain("source: fused");
+
+    await page.goto("/policies/drive/files?file=bases/drive.yaml");
+    await page.getByText("robot_id").waitFor();
+    const base = readFileSync(join(ORCHARD, "bases/drive.yaml"), "utf8");
+    await retype(page, "Text of bases/drive.yaml", base.replace("max_accel: 0.4", "max_accel: 0.45"));
+    const plan = await ok(server.api("POST", "/plans", { edits: [{ op: "put_tag_type", name: "shift" }] }));
+    await ok(server.api("POST", `/plans/${plan.id}/apply`, {}));
+    await until("the rollout to end", async () => (await ok(server.api("GET", "/rollouts/latest"))).ended_at);
+    await button(page, "Show the plan").click();
+    await topDialog(page).getByRole("alert").getByText("admin.env").waitFor();
+    await button(topDialog(page), "Review again").click();
+    await confirm(page, "Apply", "Brisker starts");
+    await arrives(cart, "max_accel: 0.45");
+    expect((await server.api("GET", "/tag_types/shift")).status).toBe(200);
+    await page.locator("header").getByText("Completed").waitFor();
+  });
+
+  test("drops a patch", async () => {
+    await page.goto("/devices/carrier-01/patches");
+    await button(page, "Drop limits.max_speed").click();
+    await confirm(page, "Drop and deploy", "The grass is dry");
+    await arrives(cart, "max_speed: 1.2 ");
+    await page.getByText("No patches").waitFor();
+  });
+
+  test("is told while the server is away, and then scrolls through the thousands of devices that it gains", async () => {
+    await page.getByRole("link", { name: "Fleet" }).first().click();
+    await server.stop();
+    await page.getByText("The connection to the server is lost").waitFor();
+    await server.restart();
+    const rows = Array.from({ length: 2500 }, (_, i) => `  spare-${i + 1}: {}`);
+    const folder = tempDir({
+      "policies/clock.yaml": "base: { drift: 1.0 }\n",
+      "devices.yaml": `devices:\n${rows.join("\n")}\n`,
+    });
+    await apply(server, folder, "--prune", "--overwrite-server-changes", "--drop-stale-patches");
+    await page.getByText("2,500 devices · 0 online").waitFor();
+    await page.locator(".fleet").evaluate((table) => table.scrollTo(0, table.scrollHeight));
+    await page.getByRole("link", { name: "spare-2500" }).waitFor();
+    expect(await page.locator("tbody tr").count()).toBeLessThan(60);
+    expect(await page.getByText("The connection to the server is lost").count()).toBe(0);
+  });
 });

@@ -122,9 +122,15 @@ export const TOUR: Record<string, [path: string, shows: string, act?: (page: Pag
   account: ["/settings/account", "Appearance"],
 };
 
+/** Goes there as the Back button would, which spares loading the page for each view. */
 export async function visit(page: Page, name: string) {
   const [path, shows, act] = TOUR[name] as (typeof TOUR)[string];
-  await page.goto(path);
+  for (const address of ["/nowhere", path]) {
+    await page.evaluate((to) => {
+      history.pushState(null, "", to);
+      dispatchEvent(new PopStateEvent("popstate"));
+    }, address);
+  }
   await act?.(page);
   await page.getByText(shows).first().waitFor();
   await page.locator("[aria-busy=true]").first().waitFor({ state: "detached" });

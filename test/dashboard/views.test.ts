@@ -4,6 +4,7 @@ import { freePort, startServer, type TestServer } from "../support/server.ts";
 import { button, confirm, describeWithBrowser, ok, openBrowser, signInAs, topDialog } from "./browser.ts";
 import { buildScene, TOUR, visit } from "./scene.ts";
 
+const AXE = await Bun.file(require.resolve("axe-core/axe.min.js")).text();
 const HOSTILE = "<img src=x onerror=alert(1)> #?%2e";
 
 describeWithBrowser("the dashboard", () => {
@@ -15,7 +16,7 @@ describeWithBrowser("the dashboard", () => {
 
   /** The dark theme changes only colours, so only their contrast is checked twice. */
   async function violations() {
-    await page.evaluate("loadAxe()");
+    if (await page.evaluate("!globalThis.axe")) await page.evaluate(AXE);
     const found = [];
     for (const [colorScheme, options] of [
       ["dark", { runOnly: ["color-contrast", "link-in-text-block"] }],
@@ -38,8 +39,6 @@ describeWithBrowser("the dashboard", () => {
     plainPort = await freePort();
     server = await startServer({ args: ["--http-listen", `127.0.0.1:${plainPort}`] });
     [robots, { page, faults }] = await Promise.all([buildScene(server), openBrowser(`http://127.0.0.1:${plainPort}`)]);
-    const axe = await Bun.file(require.resolve("axe-core/axe.min.js")).text();
-    await page.addInitScript(`globalThis.loadAxe = function () { ${axe} }`);
     await signInAs(page, server, "admin");
   });
   afterEach(() => expect(faults.splice(0)).toEqual([]));

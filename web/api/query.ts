@@ -11,12 +11,16 @@ export interface Answer<T> {
   reload(): void;
 }
 
+/** A slow answer is asked for less often, so that watching a large rollout does not slow it. */
+const REST_FACTOR = 4;
+const LONGEST_REST_MS = 2000;
+
 /** Loads anew when `key` changes, and refreshes behind the old data when `watch` does. No key, no load. */
 export function useLoad<T>(key: string | undefined, load: () => Promise<T>, watch?: unknown): Answer<T> {
   const [state, setState] = useState<{ key?: string; data?: T; error?: Error }>({});
   const newestLoad = useRef(load);
   newestLoad.current = load;
-  const job = useMemo(() => ({ key, running: false, wanted: false, dropped: false }), [key]);
+  const job = useMemo(() => ({ key, running: false, wanted: false, dropped: false, restUntil: 0 }), [key]);
 
   // One request at a time, so that a stream of changes can neither pile requests up nor reorder their answers.
   const reload = async (): Promise<void> => {
@@ -24,11 +28,16 @@ export function useLoad<T>(key: string | undefined, load: () => Promise<T>, watc
     if (job.running) return;
     job.running = true;
     while (job.wanted && !job.dropped) {
+      const rest = job.restUntil - performance.now();
+      if (rest > 0) await new Promise((resolve) => setTimeout(resolve, rest));
+      if (job.dropped) break;
       job.wanted = false;
+      const started = performance.now();
       const result = await newestLoad.current().then(
         (data) => ({ data, error: undefined }),
         (error: Error) => ({ error }),
       );
+      job.restUntil = performance.now() + Math.min(REST_FACTOR * (performance.now() - started), LONGEST_REST_MS);
       if (!job.dropped) setState((old) => ({ ...(old.key === key && old), key, ...result }));
     }
     job.running = false;

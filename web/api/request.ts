@@ -16,6 +16,11 @@ export class RequestError extends Error {
   }
 }
 
+/** Whether someone else got there first. */
+export function isConflict(error: Error | undefined): boolean {
+  return error instanceof RequestError && error.status === 409;
+}
+
 export interface RequestOptions {
   readonly method?: "GET" | "POST" | "PATCH" | "DELETE";
   readonly body?: unknown;

@@ -3,7 +3,7 @@ import { json } from "@codemirror/lang-json";
 import { yaml } from "@codemirror/lang-yaml";
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
-import { searchKeymap } from "@codemirror/search";
+import { search, searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
@@ -36,13 +36,13 @@ const THEME = EditorView.theme({
   ".cm-content": { caretColor: "var(--text)", padding: "8px 0" },
   ".cm-gutters, .cm-panels": { background: "var(--ground)", color: "var(--muted)", borderColor: "var(--line)" },
   ".cm-tooltip": { background: "var(--surface)", borderColor: "var(--edge)" },
-  ".cm-button": { backgroundImage: "none", background: "var(--surface)" },
+  ".cm-button": { backgroundImage: "none", background: "var(--surface)", fontSize: "100%" },
   // CodeMirror draws these two with data: images, which the page's policy forbids.
   ".cm-lintRange": { backgroundImage: "none !important", textDecoration: "underline wavy var(--warn)" },
   ".cm-lint-marker": { content: "normal !important", borderRadius: "50%", scale: "0.7", background: "var(--warn)" },
   ".cm-lintRange-error": { textDecorationColor: "var(--bad)" },
   ".cm-lint-marker-error": { background: "var(--bad)" },
-  ".cm-textfield": { background: "var(--surface)" },
+  ".cm-textfield": { background: "var(--surface)", color: "var(--text)", fontSize: "100%" },
 });
 
 /** Left to itself, Chromium gives text that replaces a selection an inline style, which the page's policy forbids. */
@@ -68,6 +68,7 @@ export function createEditor(host: HTMLElement, { label, text, format, onChange 
         [lineNumbers(), lintGutter(), history(), bracketMatching(), syntaxHighlighting(HIGHLIGHT), THEME, TYPE_OVER],
         keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap]),
         format === "yaml" ? yaml() : format === "json" ? json() : [],
+        search({ top: true }),
         EditorView.lineWrapping,
         EditorState.readOnly.of(onChange === undefined),
         EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),

@@ -21,9 +21,6 @@ interface FieldRowProps {
   readonly onSubmit: () => void;
 }
 
-/** Beside the field that is being typed in, a message need not say who set the value. */
-const OWN_PATCH = / \(set by the patch of .*\)$/;
-
 /** Value text as a person types it: text without its quotes. */
 export function asTyped(valueText: string | null): string {
   if (valueText === null) return "";
@@ -123,7 +120,7 @@ export function FieldRow(props: FieldRowProps): VNode {
         <div id={`${id}-notes`} class="small" aria-live="polite">
           {problems.map((problem) => (
             <p key={problem.message} class={isError(problem) ? "error" : "warning"}>
-              {problem.message.replace(OWN_PATCH, "")}
+              {problem.message}
             </p>
           ))}
           {problems.length === 0 && <p class="muted">{factsOf(field)}</p>}

@@ -22,6 +22,11 @@ import { LineProblems } from "./yaml.tsx";
 
 const MOST_SWITCHED = 4;
 
+/** Whoever is typing the value need not be told who set it. */
+function withoutAuthor(problem: Problem): Problem {
+  return { ...problem, message: problem.message.replace(/ \(set by the patch of .*\)$/, "") };
+}
+
 /** The server's verdict on the edits, from the renderer that will deploy them. It stands until the next one comes. */
 function useProblems(device: Device, subject: string, body: object | undefined): readonly Problem[] {
   const settled = useSettled(body && JSON.stringify(body));
@@ -32,9 +37,10 @@ function useProblems(device: Device, subject: string, body: object | undefined):
       overwrite_server_changes: true,
     });
   const { data, error } = useLoad(settled, check, device.version);
+  const problems = useMemo(() => data?.problems.map(withoutAuthor) ?? [], [data]);
   const last = useRef({ subject, problems: [] as readonly Problem[] });
   if (!body || error || last.current.subject !== subject) last.current = { subject, problems: [] };
-  else if (data) last.current.problems = data.problems;
+  else if (data) last.current.problems = problems;
   return last.current.problems;
 }
 

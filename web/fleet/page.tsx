@@ -123,12 +123,7 @@ function Devices({ fleet }: { fleet: Fleet }): VNode {
         </div>
       </div>
       {devices.length > 0 ? (
-        <FleetTable
-          key={query.toString()}
-          devices={devices}
-          groups={groups ?? []}
-          defaultRevision={fleet.defaultRevision}
-        />
+        <FleetTable devices={devices} groups={groups ?? []} defaultRevision={fleet.defaultRevision} />
       ) : (
         <Empty title="No device matches">Change the search or the filters.</Empty>
       )}

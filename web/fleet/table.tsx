@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Group } from "../../src/protocol/group.ts";
 import type { DeviceSummary } from "../../src/protocol/overview.ts";
+import { useAddress } from "../app/address.ts";
 import { TagChips } from "../ui/badge.tsx";
 import { DeviceLink } from "../ui/button.tsx";
 import { Time } from "../ui/words.tsx";
@@ -22,6 +23,44 @@ function Gap({ rows }: { rows: number }): VNode | false {
   return rows > 0 && <tr aria-hidden="true" style={{ height: `${rows * ROW_PX}px` }} />;
 }
 
+function Cells({
+  device,
+  group,
+  defaultRevision,
+}: {
+  device: DeviceSummary;
+  group?: string;
+  defaultRevision: number | null;
+}): VNode {
+  return useMemo(
+    () => (
+      <>
+        <td title={device.name}>
+          <DeviceLink name={device.name} />
+        </td>
+        <td>
+          <Presence status={device.status} />
+          {device.status === "offline" && device.last_disconnected_at && (
+            <small class="muted">
+              {" "}
+              <Time at={device.last_disconnected_at} />
+            </small>
+          )}
+        </td>
+        <td>
+          <ConfigBadges device={device} defaultRevision={defaultRevision} />
+        </td>
+        <td>
+          <TagChips tags={device.tags} />
+        </td>
+        {group !== undefined && <td class="group muted">{group}</td>}
+        <td class="revision">{device.revision_number ?? "–"}</td>
+      </>
+    ),
+    [device, group, defaultRevision],
+  );
+}
+
 /** Draws only the rows in sight, so its cost does not grow with the fleet. */
 export function FleetTable({ devices, groups, defaultRevision }: FleetTableProps): VNode {
   const [top, setTop] = useState(0);
@@ -32,12 +71,21 @@ export function FleetTable({ devices, groups, defaultRevision }: FleetTableProps
     addEventListener("resize", measure);
     return () => removeEventListener("resize", measure);
   }, []);
+  const panel = useRef<HTMLDivElement>(null);
+  const { query } = useAddress();
+  useLayoutEffect(() => {
+    if (top > 0) panel.current?.scrollTo(0, 0);
+  }, [query]);
   const first = Math.max(Math.min(top, devices.length - inSight) - SPARE_ROWS, 0);
   const shown = devices.slice(first, first + inSight + 2 * SPARE_ROWS);
   const paths = new Map<string | null, string>(groups.map(({ id, path }) => [id, path]));
 
   return (
-    <div class="panel fleet" onScroll={(event) => setTop(Math.floor(event.currentTarget.scrollTop / ROW_PX))}>
+    <div
+      class="panel fleet"
+      ref={panel}
+      onScroll={(event) => setTop(Math.floor(event.currentTarget.scrollTop / ROW_PX))}
+    >
       <table aria-label="Devices" aria-rowcount={devices.length + 1}>
         <thead>
           <tr aria-rowindex={1}>
@@ -65,26 +113,11 @@ export function FleetTable({ devices, groups, defaultRevision }: FleetTableProps
           <Gap rows={first} />
           {shown.map((device, i) => (
             <tr key={device.id} aria-rowindex={first + i + 2} style={{ height: `${ROW_PX}px` }}>
-              <td title={device.name}>
-                <DeviceLink name={device.name} />
-              </td>
-              <td>
-                <Presence status={device.status} />
-                {device.status === "offline" && device.last_disconnected_at && (
-                  <small class="muted">
-                    {" "}
-                    <Time at={device.last_disconnected_at} />
-                  </small>
-                )}
-              </td>
-              <td>
-                <ConfigBadges device={device} defaultRevision={defaultRevision} />
-              </td>
-              <td>
-                <TagChips tags={device.tags} />
-              </td>
-              {groups.length > 0 && <td class="group muted">{paths.get(device.group_id)}</td>}
-              <td class="revision">{device.revision_number ?? "–"}</td>
+              <Cells
+                device={device}
+                group={groups.length > 0 ? (paths.get(device.group_id) ?? "") : undefined}
+                defaultRevision={defaultRevision}
+              />
             </tr>
           ))}
           <Gap rows={devices.length - first - shown.length} />

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { List } from "../../src/protocol/envelope.ts";
 import type { Revision } from "../../src/protocol/revision.ts";
 import type { Rollout, RolloutDevice } from "../../src/protocol/rollout.ts";
 import { useFetched, useLive, usePage } from "../api/query.ts";
@@ -11,38 +12,36 @@ import { DefinitionChanges } from "../ui/changes.tsx";
 import { Empty, Loaded } from "../ui/loaded.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Facts, Page, Section } from "../ui/page.tsx";
-import { PagedTable } from "../ui/table.tsx";
+import { type Columns, PagedTable, Table } from "../ui/table.tsx";
 import { count, sentence, Time } from "../ui/words.tsx";
 import { ActionDialog, type RolloutVerb, verbLabel } from "./action-dialog.tsx";
 import { partsOf, stateClass, Waves } from "./waves.tsx";
 
-function Members({
-  rollout,
-  state,
-  wave,
-}: {
-  rollout: Rollout;
-  state: string | readonly string[];
-  wave?: string;
-}): VNode {
+const COLUMNS: Columns<RolloutDevice> = {
+  Device: ({ device_name }) => <DeviceLink name={device_name} />,
+  Wave: ({ wave }) => wave ?? "–",
+  State: ({ state }) => <StatusBadge status={state} />,
+  Reason: ({ reason }) => <span class="lines">{reason}</span>,
+};
+const TABLE = {
+  columns: COLUMNS,
+  keyOf: ({ device_id }: RolloutDevice) => device_id,
+  empty: <Empty title="No devices here" />,
+};
+
+function Failures({ rollout }: { rollout: Rollout }): VNode {
+  const answer = useLive<List<RolloutDevice>>(at`/rollouts/${rollout.id}/devices?state=failed,invalid&limit=10`);
   return (
-    <PagedTable
-      answer={usePage<RolloutDevice>(withQuery(at`/rollouts/${rollout.id}/devices`, { state, wave }))}
-      keyOf={({ device_id }) => device_id}
-      empty={<Empty title="No devices here" />}
-      columns={{
-        Device: ({ device_name }) => <DeviceLink name={device_name} />,
-        Wave: ({ wave }) => wave ?? "–",
-        State: ({ state }) => <StatusBadge status={state} />,
-        Reason: ({ reason }) => <span class="lines">{reason}</span>,
-      }}
-    />
+    <Section title="Failures" about={answer.data?.has_more && "The first ten; the list of devices has all."}>
+      <Loaded answer={answer}>{({ data }) => <Table rows={data} {...TABLE} />}</Loaded>
+    </Section>
   );
 }
 
 function Body({ rollout }: { rollout: Rollout }): VNode {
   const { counts, reason, next_wave_at } = rollout;
-  const [state, wave, offset] = [useParameter("state"), useParameter("wave"), useParameter("offset")];
+  const [state, wave] = [useParameter("state"), useParameter("wave")];
+  const members = usePage<RolloutDevice>(withQuery(at`/rollouts/${rollout.id}/devices`, { state, wave }));
   const changes = useFetched<Revision>(at`/revisions/${rollout.revision_id}?expand=changes`).data?.changes ?? [];
   const legend = [...partsOf(counts), ...(counts.later > 0 ? [["later", counts.later] as const] : [])].map(
     ([each, number]) => (
@@ -83,18 +82,14 @@ function Body({ rollout }: { rollout: Rollout }): VNode {
           }}
         />
       </div>
-      {counts.failed + counts.invalid > 0 && !state && !offset && (
-        <Section title="Failures">
-          <Members rollout={rollout} state={["failed", "invalid"]} />
-        </Section>
-      )}
+      {counts.failed + counts.invalid > 0 && <Failures rollout={rollout} />}
       {changes.length > 0 && (
         <Section title="What changes">
           <DefinitionChanges definitions={changes} />
         </Section>
       )}
       <Section title={wave ? `Devices of wave ${wave}` : "Devices"} actions={legend}>
-        <Members rollout={rollout} state={state} wave={wave} />
+        <PagedTable answer={members} {...TABLE} />
       </Section>
     </>
   );

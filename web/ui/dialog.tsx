@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { useAction } from "../api/action.ts";
-import { RequestError } from "../api/request.ts";
+import { isConflict, RequestError } from "../api/request.ts";
 import { Button } from "./button.tsx";
 import { Form, TextField } from "./fields.tsx";
 import { Failure } from "./notice.tsx";
@@ -64,8 +64,9 @@ export function FormDialog({
 }: FormDialogProps): VNode {
   const [why, setWhy] = useState("");
   const action = useAction();
-  const isStale =
-    action.error instanceof RequestError && [404, 409, 410].includes(action.error.status) && onConflict !== undefined;
+  // A plan is gone after an hour, or after a restart of the server.
+  const isGone = action.error instanceof RequestError && action.error.status === 404;
+  const isStale = (isConflict(action.error) || isGone) && onConflict !== undefined;
   const review = (): void => {
     action.clear();
     onConflict?.();
@@ -85,7 +86,7 @@ export function FormDialog({
             required={reason === "required"}
           />
         )}
-        <Failure error={action.error} retry={isStale ? review : undefined} retryLabel="Review again" />
+        <Failure error={action.error} retry={isStale ? review : undefined} />
         <div class="row end buttons">
           <Button onClick={dialog.onClose}>Cancel</Button>
           <Button kind={danger ? "danger" : "primary"} submit busy={action.busy} disabled={disabled || isStale}>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { describeProblem, InputError, isError, type Problem } from "../../src/document/problem.ts";
-import { RequestError } from "../api/request.ts";
+import { isConflict, RequestError } from "../api/request.ts";
 import type { Tone } from "./badge.tsx";
 import { Button } from "./button.tsx";
 import { Icon } from "./icon.tsx";
@@ -45,20 +45,15 @@ export function Problems({ problems }: { problems: readonly Problem[] }): VNode 
   );
 }
 
-export function Failure({
-  error,
-  retry,
-  retryLabel = "Try again",
-}: {
-  error: Error | undefined;
-  retry?: () => void;
-  retryLabel?: string;
-}): VNode | null {
+export function Failure({ error, retry }: { error: Error | undefined; retry?: () => void }): VNode | null {
   if (!error) return null;
   const listed = error instanceof RequestError || error instanceof InputError ? error.problems : [];
   if (listed.length > 0) return <Problems problems={listed} />;
   return (
-    <Notice tone="bad" action={retry && <Button onClick={retry}>{retryLabel}</Button>}>
+    <Notice
+      tone="bad"
+      action={retry && <Button onClick={retry}>{isConflict(error) ? "Review again" : "Try again"}</Button>}
+    >
       <p class="capital">{error.message}</p>
     </Notice>
   );

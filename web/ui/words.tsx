@@ -14,7 +14,7 @@ export function sentence(text: string): string {
 
 /** A pointer as a dotted path, unless a key would make that ambiguous. */
 export function showPath(pointer: string): string {
-  if (!pointer.startsWith("/")) return pointer;
+  if (!/^(\/([^~/]|~[01])*){1,100}$/.test(pointer)) return pointer;
   const path = fromPointer(pointer);
   return path.some((key) => key === "" || key.includes(".")) ? pointer : path.join(".");
 }
