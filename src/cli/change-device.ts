@@ -65,7 +65,7 @@ export async function follow(client: Client, device: Device, id: string, seconds
   for await (const deployment of poll(ask, performance.now() + seconds * 1000)) {
     const { status, error_message, deployed_at, waiting_for } = deployment;
     if (status === "failed")
-      return { ok: false, text: `it failed on ${device.name}, which keeps its old files: ${error_message}` };
+      return { ok: false, text: `it failed on ${device.name}, which keeps the files that it had: ${error_message}` };
     if (deployed_at) return { ok: true, text: `${device.name} runs it.` };
     if (status === "archived") return { ok: false, text: `it was withdrawn or replaced before ${device.name} ran it` };
     if (waiting_for?.some(({ kind }) => kind === "health_check")) continue;

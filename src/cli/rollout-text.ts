@@ -61,6 +61,8 @@ export function describeDevices(rollout: Rollout, devices: readonly RolloutDevic
 
 export function describeNextStep({ status, actions, number, counts }: Rollout): string[] {
   if (status === "paused") return [`Go on with: miru rollout resume ${number}`];
+  if (counts.taken_back > 0)
+    return ["A robot that ran it and is offline, held or edited goes back later. See which: miru fleet behind"];
   if (status === "running" || !actions.includes("promote")) return [];
   if (status === "staged") return [`Send it with: miru rollout promote ${number}`];
   const unproved = counts.healthy === 0 && counts.offline + counts.waiting + counts.failed > 0;

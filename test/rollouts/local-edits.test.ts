@@ -24,6 +24,28 @@ describe("a local edit", () => {
     expect((await fleet.get("/audit?action=local_edit")).data).toHaveLength(1);
   });
 
+  test("gives way to a waiting deployment when the same folder is applied again to overwrite it", async () => {
+    const { fleet, robot } = await edited("gain: 1", "gain: 5");
+    await fleet.apply({ light: "1.2" });
+    await fleet.settle();
+    await fleet.apply({ light: "1.2" }, { overwrite_local_edits: true, to: { devices: ["b"] } });
+    await fleet.settle();
+    expect((await fleet.states()).a).toBe("waiting");
+    await fleet.apply({ light: "1.2" }, { overwrite_local_edits: true });
+    expect((await fleet.states()).a).toBe("deploying");
+    await fleet.settle();
+    expect([robot.value("max_speed"), robot.value("gain")]).toEqual(["1.2", "1"]);
+  });
+
+  test("gives way when its trial is promoted to overwrite it", async () => {
+    const { fleet, robot } = await edited("gain: 1", "gain: 5");
+    await fleet.apply({ light: "1.2" }, { to: { devices: ["a"] } });
+    await fleet.settle();
+    await fleet.act("promote", { overwrite_local_edits: true });
+    await fleet.settle();
+    expect([robot.value("max_speed"), robot.value("gain")]).toEqual(["1.2", "1"]);
+  });
+
   test("that does not parse is shown by line, with the line of the error", async () => {
     const { fleet } = await edited("gain: 1", "gain: 1\ngain: 2");
     expect(await editsOf(fleet)).toMatchObject([

@@ -1,7 +1,9 @@
-import type { Resolution } from "../../protocol/agent.ts";
+import type { Obstacle, Resolution } from "../../protocol/agent.ts";
 import { type AuditChange, type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
+import { findDeployment } from "../deployments/row.ts";
 import type { DeviceRow } from "../devices/row.ts";
+import { applyEvent } from "../lifecycle/status.ts";
 import { signal } from "../store/transaction.ts";
 import { type LocalEditRow, localEditsOf } from "./record.ts";
 
@@ -26,4 +28,9 @@ export function decideEdit(
 export function clearWay(ctx: Context, cause: Cause, device: DeviceRow): void {
   if (device.target_deployment_id === device.current_deployment_id) return;
   for (const edit of localEditsOf(ctx, device.id)) if (edit.resolution === null) decideEdit(ctx, cause, edit, "revert");
+  // Whoever follows the deployment would otherwise take it as held, and stop before the robot has answered.
+  const target = findDeployment(ctx, device.target_deployment_id);
+  const obstacles: Obstacle[] = JSON.parse(target?.waiting_for ?? "[]");
+  const waiting_for = obstacles.filter(({ kind }) => kind !== "local_edit");
+  if (target && waiting_for.length < obstacles.length) applyEvent(ctx, target, { state: "waiting", waiting_for });
 }

@@ -21,7 +21,8 @@ async function problemsOf(ctx: Context, device: DeviceRow, edit: LocalEditRow, r
     return [...reading.problems, ...violations];
   }
   try {
-    return [...(await planAdoption(ctx, { actor: SYSTEM, message: "" }, device, [{ edit, reading }])).problems];
+    const cause = { actor: { ...SYSTEM, name: "the local edit" }, message: "" };
+    return [...(await planAdoption(ctx, cause, device, [{ edit, reading }])).problems];
   } catch (cause) {
     if (cause instanceof InputError) return [...cause.problems];
     if (cause instanceof ApiError) return [error(cause.message, place)];

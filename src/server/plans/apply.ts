@@ -7,7 +7,9 @@ import { memoryReader } from "../../schema/disk.ts";
 import { conflict } from "../api/error.ts";
 import { type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
+import { getDevice } from "../devices/row.ts";
 import { ensureGitCommit } from "../git-commits/store.ts";
+import { clearWay } from "../local-edits/decide.ts";
 import { getRelease } from "../releases/store.ts";
 import { createRevision, markAsApplied } from "../revisions/create.ts";
 import { getRevision, loadRevision, type RevisionRow } from "../revisions/store.ts";
@@ -78,6 +80,12 @@ function store(ctx: Context, cause: Cause, held: HeldPlan, fleet: Fleet | undefi
         overwriteLocalEdits: request.overwrite_local_edits,
       })
     : undefined;
+
+  if (request.overwrite_local_edits && !request.stage) {
+    // Their deployments are those of earlier applies. The rollout sees to the devices that it moves.
+    const moved = new Set(starts ? movesOf("now").map(({ deviceId }) => deviceId) : []);
+    for (const id of held.editedIds) if (!moved.has(id)) clearWay(ctx, cause, getDevice(ctx, id));
+  }
 
   for (const [i, { record, name, tags, metadata }] of steps.entries()) {
     if (record) recordAppliedDevice(ctx, ids[i] as string, { name, tags, metadata, group_path: record.group });

@@ -33,6 +33,8 @@ export interface HeldPlan {
   readonly files: readonly SourceFile[] | undefined;
   readonly steps: readonly Step[];
   readonly prunedIds: readonly string[];
+  /** The chosen devices that the plan names for their local edits. */
+  readonly editedIds: readonly string[];
   /** Whether a device is created, restored, renamed, regrouped or pruned, which takes no rollout. */
   readonly changesDevices: boolean;
   /** `staged`: an open rollout has these very moves prepared, so another is needed only to send them. */

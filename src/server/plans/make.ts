@@ -96,6 +96,7 @@ export async function makePlan(ctx: Context, request: PlanRequest): Promise<Plan
     created_at: created.toISOString(),
     expires_at: new Date(created.getTime() + ctx.plans.ttl).toISOString(),
   };
+  const edited = new Set(plan.local_edits.map(({ device }) => device));
   holdPlan(ctx, {
     plan,
     premises: {
@@ -108,6 +109,9 @@ export async function makePlan(ctx: Context, request: PlanRequest): Promise<Plan
     files: newRevision ? proposal.fleet.files : undefined,
     steps: work.steps,
     prunedIds: pruned.map(({ id }) => id),
+    editedIds: roster.candidates.flatMap((each) =>
+      each.row && edited.has(each.row.name) && shows(each) ? each.row.id : [],
+    ),
     changesDevices,
     rollout: work.rollout,
   });

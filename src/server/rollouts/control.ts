@@ -2,6 +2,8 @@ import type { AbortRollout, PromoteRollout, Rollout, RolloutAction } from "../..
 import { conflict } from "../api/error.ts";
 import { type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
+import { getDevice } from "../devices/row.ts";
+import { clearWay } from "../local-edits/decide.ts";
 import { transaction } from "../store/transaction.ts";
 import { startNextWave, startStaged } from "./advance.ts";
 import { checkRolloutMayStart } from "./create.ts";
@@ -82,6 +84,12 @@ function wordsOf(verb: string, { actor, message }: Cause): string {
   return `${verb} by ${actor.name}${message ? `: ${message}` : ""}`;
 }
 
+function editedAndSent(ctx: Context, { number }: RolloutRow): string[] {
+  const sql = `SELECT DISTINCT device_id FROM local_edits CROSS JOIN rollout_members USING (device_id)
+               WHERE rollout = ? AND state = 'sent'`;
+  return ctx.db.query(sql).values(number).flat() as string[];
+}
+
 /** Takes the next step now: sends a staged rollout, starts the next wave, or takes a partial one to the rest. */
 export function promoteRollout(ctx: Context, cause: Cause, key: string, request: PromoteRollout = {}): RolloutRow {
   return act(ctx, key, "promote", request, (rollout) => {
@@ -94,6 +102,8 @@ export function promoteRollout(ctx: Context, cause: Cause, key: string, request:
       overwrite_local_edits: flag(request.overwrite_local_edits, rollout.overwrite_local_edits),
     });
     recordAudit(ctx, cause, { action: "rollout.promoted", subjectId: rollout.id });
+    if (request.overwrite_local_edits)
+      for (const id of editedAndSent(ctx, rollout)) clearWay(ctx, cause, getDevice(ctx, id));
     const waves = normalWaves(request.waves);
     const passed = wavesOf(rollout).slice(0, rollout.wave);
     if (rollout.status === "running") {
