@@ -9,7 +9,7 @@ interface Check {
 }
 
 const CHECKS: readonly Check[] = [
-  { name: "Biome", run: "biome ci --error-on-warnings ." },
+  { name: "Biome", run: "biome ci --colors=off --error-on-warnings ." },
   { name: "tsc", run: "tsc" },
   { name: "direction of imports", run: "bun scripts/check-imports.ts" },
   { name: "gofmt", run: "! gofmt -l src/schema/engine/helper | grep .", needs: "gofmt" },
