@@ -91,6 +91,19 @@ describe("a rollout that completed while its robots were away", () => {
   });
 });
 
+test("a rollout does not wait for a robot that turns out to be ahead of a restored server", async () => {
+  const fleet = await running(["a", "b"]);
+  await fleet.apply({ light: "1.2" });
+  const robot = fleet.robot("a");
+  robot.current = robot.current && { ...robot.current, id: "dpl_lost", sequence: 9 };
+  await fleet.settle();
+  expect([(await fleet.rollout()).status, await fleet.states()]).toEqual([
+    "completed",
+    { a: "superseded", b: "healthy" },
+  ]);
+  expect(robot.value("max_speed")).toBe("1.0");
+});
+
 test("an agent that was installed afresh replaces its predecessor's file, and waits at any other", async () => {
   const fleet = await away("a", "b");
   await fleet.apply({ light: "1.2" });

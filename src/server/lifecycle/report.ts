@@ -3,7 +3,7 @@ import { type Cause, recordAudit } from "../audit/record.ts";
 import type { Context } from "../context.ts";
 import { type DeploymentRow, findDeployment, getDeployment } from "../deployments/row.ts";
 import { type DeviceRow, getDevice } from "../devices/row.ts";
-import { isBeingTakenBack, trackOutcome } from "../rollouts/track.ts";
+import { isBeingTakenBack, trackOutcome, trackReplacement } from "../rollouts/track.ts";
 import { signal, transaction } from "../store/transaction.ts";
 import { isNews } from "./decide.ts";
 import { fallBack, inherits, sendAgain } from "./fall-back.ts";
@@ -120,6 +120,7 @@ function noteAhead(ctx: Context, device: DeviceRow, current: SyncRequest["curren
     .run(id, ahead ? current.sequence : device.sequence, device.id);
   signal(ctx, "device", device.id);
   if (!ahead) return;
+  trackReplacement(ctx, device, "it runs a deployment that this server does not know");
   const cause = byDevice(device, `The robot runs ${id}, which this server has no record of sending`);
   recordAudit(ctx, cause, { action: "device.found_ahead", subjectId: device.id, deviceId: device.id });
 }
