@@ -1,10 +1,11 @@
 import { keysOf, resolvePath, startsWith, toPointer } from "../document/pointer.ts";
 import { InputError } from "../document/problem.ts";
+import { TYPE_OF_KIND } from "../document/type-of-kind.ts";
 import { kindOf, type Path, type Value, valueAt } from "../document/value.ts";
 import { parseValue } from "../document/value-text.ts";
 import { traceFile } from "./explain.ts";
 import type { Device, Fleet, PatchEntry, Target } from "./model.ts";
-import { shapeAt, TYPE_OF_KIND } from "./shape.ts";
+import { shapeAt } from "./shape.ts";
 
 /** Reads a pointer or a dotted path against the keys of the device's file, its schemas and its patch. */
 export async function resolvePatchPath(fleet: Fleet, device: Device, target: Target, pathText: string): Promise<Path> {

@@ -1,18 +1,8 @@
 import { didYouMean } from "../document/nearest.ts";
 import { listNames, type Problem } from "../document/problem.ts";
-import { childOf, isMap, type Kind, mergeBelow, type Path, type Value } from "../document/value.ts";
+import { childOf, isMap, mergeBelow, type Path, type Value } from "../document/value.ts";
 import { chosenField, type Field, type FieldType } from "../schema/schema.ts";
 import type { Config, Policy } from "./model.ts";
-
-export const TYPE_OF_KIND: Record<Kind, FieldType> = {
-  null: "null",
-  boolean: "boolean",
-  string: "string",
-  integer: "integer",
-  float: "number",
-  list: "array",
-  map: "object",
-};
 
 /** Put into words only on demand, since finding the nearest name is costly. */
 type Objection = () => Pick<Problem, "severity" | "message">;

@@ -1,6 +1,7 @@
 import { parseDocument } from "../../src/document/parse.ts";
 import { printDocument } from "../../src/document/print.ts";
 import { InputError } from "../../src/document/problem.ts";
+import { TYPE_OF_KIND } from "../../src/document/type-of-kind.ts";
 import {
   childOf,
   isList,
@@ -43,23 +44,13 @@ export function readTyped(text: string, schema: Value | undefined, old: Value | 
   }
 }
 
-const TYPES = {
-  null: "null",
-  boolean: "boolean",
-  string: "string",
-  integer: "integer",
-  float: "number",
-  list: "array",
-  map: "object",
-};
-
 /** What can be said while typing. The server checks the whole schema when it makes the plan. */
 export function quickProblem(value: Value, schema: Value | undefined): string | undefined {
   const [type, choices, minimum, maximum] = ["type", "enum", "minimum", "maximum"].map((key) => childOf(schema, key));
   const found = `found ${printValue(value)}`;
   const isWhole = typeof value === "bigint" || Number.isInteger(value);
   const fits =
-    type === TYPES[kindOf(value)] || (type === "number" && isNumber(value)) || (type === "integer" && isWhole);
+    type === TYPE_OF_KIND[kindOf(value)] || (type === "number" && isNumber(value)) || (type === "integer" && isWhole);
   if (typeof type === "string" && !fits) return `expected ${type}, ${found}`;
   if (isList(choices) && !isNumber(value) && !choices.some((choice) => sameValue(choice, value))) {
     return `expected one of ${choices.map((choice) => printValue(choice)).join(", ")}, ${found}`;

@@ -1,6 +1,6 @@
+import { TYPE_OF_KIND } from "../../document/type-of-kind.ts";
 import { isList, isMap, type Kind, kindOf, type Value, type ValueMap } from "../../document/value.ts";
 import type { FieldType } from "../../schema/schema.ts";
-import { TYPE_OF_KIND } from "../shape.ts";
 import { type Column, OWN_NAME } from "./survey.ts";
 
 const LONGEST_TUPLE = 64;
