@@ -50,7 +50,7 @@ export async function buildScene(server: TestServer) {
   await apply(server, folder, "-m", "Detect harvest crates", "--stage", "--waves", "1,50%,100%");
   await ok(
     server.api("POST", "/webhooks", {
-      url: "http://127.0.0.1:9/hooks",
+      url: `${server.url}/hooks`,
       description: "On-call pager",
       events: ["rollout.aborted"],
     }),
@@ -90,7 +90,7 @@ export const TOUR: Record<string, [path: string, shows: string, act?: (page: Pag
   "device-missing": ["/devices/carrier-1x", "there is no device"],
   rollouts: ["/rollouts", "Detect harvest crates"],
   rollout: ["/rollouts/latest", "scout-02"],
-  staged: ["/staged", "scout-02"],
+  staged: ["/staged", "scout-01"],
   parameters: ["/parameters?config_type=drive&path=/wheels/steering_trim_deg", "carrier-06"],
   tags: ["/tags", "cherry-terraces"],
   "tag-edit": ["/tags", "In m/s.", (page) => button(page, "Edit carrier").click()],

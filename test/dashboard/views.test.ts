@@ -123,6 +123,28 @@ describeWithBrowser("the dashboard", () => {
     expect((await ok(server.api("GET", "/audit?action=api_key"))).data[0].message).toBe("Läuft über");
   });
 
+  test("sends one staged deployment, archives a device and switches a webhook off", async () => {
+    await visit(page, "staged");
+    await button(page.getByRole("row", { name: "scout-02" }), "Deploy").click();
+    await topDialog(page).getByText("30 → 24").waitFor();
+    await confirm(page, "Deploy", "This one first");
+    const { target_deployment } = await ok(server.api("GET", "/devices/scout-02?expand=target_deployment"));
+    expect(target_deployment.description).toBe("Detect harvest crates");
+
+    await page.goto("/devices/carrier-06/details");
+    await button(page, "Archive").click();
+    await confirm(page, "Archive", "Sold");
+    await page.getByText("This device is archived").waitFor();
+
+    await visit(page, "webhooks");
+    await page.getByRole("button", { name: /^Edit https/ }).click();
+    await page.getByLabel("Send events").uncheck();
+    await confirm(page, "Save", "Too noisy");
+    expect((await ok(server.api("GET", "/webhooks"))).data).toMatchObject([
+      { enabled: false, events: ["rollout.aborted"] },
+    ]);
+  });
+
   test("offers an invited viewer nothing that changes the fleet", async () => {
     await visit(page, "users");
     await button(page, "Invite a user").click();
