@@ -1,3 +1,4 @@
+// Reading and splicing files, beside the yaml library.
 import { parseDocument as parseWithLibrary } from "yaml";
 import { parseDocument } from "../../src/document/parse.ts";
 import { setAt } from "../../src/document/value.ts";

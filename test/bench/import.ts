@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeText } from "../../src/document/decode.ts";
 import { parseDocument } from "../../src/document/parse.ts";
+import { verdict } from "./support/figures.ts";
 
 const [side, dir] = process.argv.slice(2);
 
@@ -38,12 +39,16 @@ if (Object.hasOwn(SIDES, side)) {
       const { stdout, resourceUsage } = Bun.spawnSync([process.execPath, import.meta.path, name, pile], {
         stderr: "inherit",
       });
-      return { ms: Number(stdout.toString()), mb: resourceUsage.maxRSS / 2 ** 20 };
+      return { ms: Number(stdout.toString()), mb: resourceUsage.maxRSS / 1e6 };
     }).sort((a, b) => a.ms - b.ms)[0];
   const [parsed, library, imported] = [best("parse", 3), best("library", 1), best("import", 3)];
   console.log(`parse 1,000 Nav2 files: ${parsed.ms.toFixed(0)} ms (${library.ms.toFixed(0)} ms with the yaml library)`);
-  console.log(
-    `import them: ${imported.ms.toFixed(0)} ms, ${(imported.ms / parsed.ms).toFixed(2)} times the parse, ${imported.mb.toFixed(0)} MB`,
+  const ratio = imported.ms / parsed.ms;
+  verdict(
+    `import them: ${imported.ms.toFixed(0)} ms, ${ratio.toFixed(2)} times the parse`,
+    "at most twice",
+    ratio <= 2,
   );
+  verdict(`${imported.mb.toFixed(0)} MB`, "1 GB", imported.mb <= 1000);
   await runCleanups();
 }

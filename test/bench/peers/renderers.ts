@@ -122,8 +122,9 @@ async function cue(load: Workload) {
   });
 }
 
-export const RENDERERS = {
-  "the script (PyYAML with libyaml, jsonschema)": script,
-  "Ansible's template": ansible,
-  "cue export": cue,
-};
+/** `least` is how many times as fast miru means to be. */
+export const RENDERERS = [
+  { name: "the script (PyYAML with libyaml, jsonschema)", needs: "python3", least: 100, measure: script },
+  { name: "Ansible's template", needs: "python3", least: 1, measure: ansible },
+  { name: "cue export", needs: "go", least: 1, measure: cue },
+];
