@@ -66,7 +66,7 @@ function configOf(configType: string, schema: Schema, claims: readonly Claim[], 
   const baseFile = claims.find(({ entry }) => entry.base)?.entry.base?.name;
   const config = { schema, ...resolveTarget(schema, { configType, filepath, baseFile }) };
   for (const claim of claims) {
-    if (claim.schema && claim.schema.digest !== schema.digest) {
+    if (claim.schema && claim.schema !== schema && claim.schema.digest !== schema.digest) {
       const message = `${configType} already has the schema ${schema.source.documents[0]?.name}; a release holds one for each config type`;
       problems.push(error(message, placeOf(below(claim.origin, "config_schema"))));
     }

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Document } from "../document/document.ts";
 import { parseDocument } from "../document/parse.ts";
 import { error, type Problem } from "../document/problem.ts";
@@ -25,7 +26,15 @@ function readDevice(name: string, value: Value, origin: Origin): Device {
   return { name, tags, metadata, group: optionalName("a group's name", entry, "group", origin), origin };
 }
 
-function readListed(parsed: Document, keys: readonly string[], metadata: Field, problems: Problem[]): Device[] {
+/** A server answers other requests in between. */
+const DEVICES_A_TURN = 2000;
+
+async function readListed(
+  parsed: Document,
+  keys: readonly string[],
+  metadata: Field,
+  problems: Problem[],
+): Promise<Device[]> {
   const document = parsed.withBooleans(
     (path) => path[0] === "devices" && path[2] === "metadata" && takesBoolean(fieldAt(metadata, path.slice(3)).types),
   );
@@ -45,7 +54,7 @@ function readListed(parsed: Document, keys: readonly string[], metadata: Field, 
       () => readDevice(name, value, origin),
       () => placeOf(origin),
     );
-    if (device) devices.push(device);
+    if (device && devices.push(device) % DEVICES_A_TURN === 1) await setImmediate();
   }
   return devices;
 }
@@ -85,6 +94,7 @@ export async function loadDevices(
   ];
   const devices = new Map<string, Device>();
   for (const read of readers) {
+    await setImmediate();
     for (const device of (await attemptAsync(problems, read)) ?? []) {
       const twin = devices.get(device.name);
       if (!twin) devices.set(device.name, device);

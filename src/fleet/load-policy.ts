@@ -115,7 +115,7 @@ export async function loadPolicy(
   const origin = { document, path: [] };
   const top = readMap("a policy", document.value, origin);
   const given = await schemaOfEntry(entry, "schema", files);
-  const schema = given?.digest === config.schema.digest ? undefined : given;
+  const schema = given && given.digest !== config.schema.digest ? given : undefined;
   problems.push(...document.warnings, ...(schema?.warnings ?? []));
   if (document.value === null) problems.push(warning("is empty, so robots get only the defaults", placeOf(origin)));
   const opaque = config.schema.source.language === "opaque";

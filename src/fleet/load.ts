@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { printDocument } from "../document/print.ts";
 import { foldProblems, InputError, isError, type Problem } from "../document/problem.ts";
 import { childOf } from "../document/value.ts";
@@ -60,6 +61,7 @@ export async function loadFolder(reader: FileReader): Promise<Folder> {
   const problems = [...scan.problems];
   stopOnErrors(problems);
 
+  await setImmediate();
   const targets = await loadTargets(scan, files, problems);
   const tagTypes = new Map<string, TagType>();
   for (const entry of scan.tags) {

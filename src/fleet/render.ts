@@ -89,8 +89,9 @@ function finish(
     if (!trusted && !draft.problems.some(isError)) {
       const unwritable: Problem[] = [];
       attempt(unwritable, () => file.splices);
-      const place = placeOf(policy && { document: policy.document, path: [] });
-      for (const problem of unwritable) draft.problems.push({ ...place, ...problem });
+      for (const problem of unwritable) {
+        draft.problems.push({ ...placeOf(policy && { document: policy.document, path: [] }), ...problem });
+      }
     }
     for (const problem of draft.problems) problems.push({ ...problem, config_type: target.config.configType });
     return file;

@@ -1,10 +1,8 @@
-// Reading and splicing files, beside the yaml library.
+// Reading and editing a file, beside the `yaml` library doing the same.
 import { parseDocument as parseWithLibrary } from "yaml";
 import { parseDocument } from "../../src/document/parse.ts";
 import { setAt } from "../../src/document/value.ts";
 import { spliceDocument } from "../../src/document/write.ts";
-
-// Reading and editing a file, beside the `yaml` library doing the same.
 
 function cpuMilliseconds(rounds: number, work: (round: number) => unknown) {
   for (let round = 0; round < rounds / 4; round++) work(round);

@@ -37,10 +37,14 @@ export async function compileJsonSchema(source: SchemaSource, file: SchemaFile):
     ...undeclaredRequired(nodes),
     ...ignoredDefaults(own, fields),
   ]);
+  let digest: string | undefined;
   const baselines: Baselines = new WeakMap();
   return {
     source,
-    digest: digestOfLinked(linked),
+    get digest() {
+      digest ??= digestOfLinked(linked);
+      return digest;
+    },
     annotations,
     warnings,
     root: field,
