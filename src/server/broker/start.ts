@@ -26,10 +26,10 @@ export interface Broker {
 }
 
 /**
- * Each woken robot comes back with a TLS handshake and a sync. Waking a few for each turn of the event loop lets
- * the server's own load set the pace, and keeps the API answering.
+ * Each woken robot comes back with a TLS handshake of two steps. Bun takes five such steps in a turn of its event
+ * loop, the newest first, so any more wakes would build a queue in which robots and operators wait until they time out.
  */
-const WAKES_PER_TURN = 20;
+const WAKES_PER_TURN = 2;
 
 export async function startBroker(
   ctx: Context,
@@ -84,7 +84,7 @@ export async function startBroker(
       toWake.delete(deviceId);
       send(deviceId, "sync", "");
     }
-    waker = some.length > 0 ? setTimeout(wakeSome, 2) : undefined;
+    waker = some.length > 0 ? setTimeout(wakeSome, 1) : undefined;
   };
   const onTarget = (deviceId: string): void => {
     if (!clients.has(deviceId)) return;

@@ -6,18 +6,22 @@ import { rolloutByNumber, rolloutsAtWork } from "./row.ts";
 /** Soak times and timeouts end with no signal. */
 const TICK_MS = 500;
 const RETRY_MS = 5000;
+const LONG_PIECE_MS = 10;
+/** A request on a new connection takes several turns of the event loop, and should not wait for a long piece in each. */
+const BREATH_MS = 3;
 
 /** Does all that the rollouts can do for now, giving the event loop a turn after each piece. Gives whether there was any. */
 export async function advanceRollouts(ctx: Context, startedAt = 0, stopped = (): boolean => false): Promise<boolean> {
   const run = { startedAt, differ: createDiffer() };
   for (let worked = false; ; worked = true) {
     let busy = false;
+    const began = performance.now();
     for (const { number } of rolloutsAtWork(ctx)) {
       if (stopped()) return worked;
       if (await advanceRollout(ctx, rolloutByNumber(ctx, number), run)) busy = true;
     }
     if (!busy) return worked;
-    await new Promise(setImmediate);
+    await (performance.now() - began < LONG_PIECE_MS ? new Promise(setImmediate) : Bun.sleep(BREATH_MS));
   }
 }
 

@@ -30,19 +30,24 @@ export async function connectMqtt(
   let unread = Buffer.alloc(0);
   let pinger: Timer | undefined;
 
-  const socket = await Bun.connect({
+  function giveUp(socket: Bun.Socket, reason: unknown) {
+    subscribed.reject(new Error(`no MQTT session for ${id}: ${reason}`));
+    socket.end();
+  }
+
+  const opened = Bun.connect({
     hostname: "127.0.0.1",
     port,
     tls,
     socket: {
-      handshake: (socket, _done, cause) => void (cause ? socket.end() : socket.write(packet(CONNECT, hello))),
+      handshake: (socket, _done, cause) => void (cause ? giveUp(socket, cause) : socket.write(packet(CONNECT, hello))),
       data(socket, chunk) {
         unread = Buffer.concat([unread, chunk]);
         // Nothing that a broker sends here is longer than one byte of length can say.
         while (unread.length >= 2 && unread.length >= 2 + unread[1]) {
           const [type, length] = unread;
-          if (type === CONNACK) unread[3] === 0 ? socket.write(packet(SUBSCRIBE, topics)) : socket.end();
-          if (type === SUBACK) unread[4] === 0 ? subscribed.resolve() : socket.end();
+          if (type === CONNACK) unread[3] === 0 ? socket.write(packet(SUBSCRIBE, topics)) : giveUp(socket, "a refusal");
+          if (type === SUBACK) unread[4] === 0 ? subscribed.resolve() : giveUp(socket, "a refused topic");
           if (type === PUBLISH) onSync(2 + length);
           unread = unread.subarray(2 + length);
         }
@@ -54,7 +59,7 @@ export async function connectMqtt(
       },
     },
   });
-  await subscribed.promise;
+  const [socket] = await Promise.all([opened, subscribed.promise]);
   pinger = setInterval(() => socket.write(packet(PINGREQ, [])), KEEPALIVE_SECONDS * 1000);
   return { socket, ended: ended.promise };
 }

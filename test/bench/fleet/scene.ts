@@ -1,7 +1,7 @@
 // A server with a connected fleet, and the things that are done to it.
 import { Database } from "bun:sqlite";
 import { join } from "node:path";
-import { tempDir, writeFiles } from "../../support/cleanup.ts";
+import { atEnd, tempDir, writeFiles } from "../../support/cleanup.ts";
 import { startServer } from "../../support/server.ts";
 import { until } from "../../support/until.ts";
 import { startPeers } from "../peers/notify-and-serve.ts";
@@ -12,6 +12,9 @@ import { startSwarm } from "./swarm.ts";
 
 export async function startFleet(count: number, kind: "synthetic" | "nav2" = "synthetic") {
   const server = await startServer();
+  atEnd(() => {
+    for (const line of server.output.stderr.split("\n")) if (line && !line.includes('"info"')) console.error(line);
+  });
   const dir = tempDir();
   const names = Array.from({ length: count }, (_, i) => workloadDevice(i).name);
   /** Each gives every robot one deployment. */

@@ -19,18 +19,20 @@ import { Robot, type Site, type Tally } from "./robot.ts";
 type Enrolment = { url: string; ca: string; apiKey: string; key: string; names: string[] };
 
 const AT_ONCE = 32;
+/** Handshakes beyond a few would only wait. */
+const CONNECTS_AT_ONCE = 4;
 const CLAIM_SECONDS = 590;
 
 const robots: Robot[] = [];
 const signIns: (() => Promise<Robot>)[] = [];
 const tally: Tally = { bodyBytes: 0, headerBytes: 0, failedSyncs: 0 };
 
-async function inTurns<T>(items: T[], work: (item: T) => Promise<unknown>) {
+async function inTurns<T>(items: T[], work: (item: T) => Promise<unknown>, lanes = AT_ONCE) {
   const queue = items.values();
   const lane = async () => {
     for (const item of queue) await work(item);
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, lane));
+  await Promise.all(Array.from({ length: lanes }, lane));
 }
 
 const commands = {
@@ -51,7 +53,7 @@ const commands = {
     });
   },
   signIn: () => inTurns(signIns.splice(0), async (signIn) => robots.push(await signIn())),
-  connect: (site: Site) => inTurns(robots, (robot) => robot.connect(site)),
+  connect: (site: Site) => inTurns(robots, (robot) => robot.connect(site), CONNECTS_AT_ONCE),
   each(action: "hangUp" | "leave" | "rewind") {
     for (const robot of robots) robot[action]();
   },
