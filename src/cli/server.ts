@@ -1,5 +1,6 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { restartWithSmallHeap } from "../server/heap.ts";
 import type { RunningServer } from "../server/serve.ts";
 import { command, UsageError } from "./command.ts";
 import { print } from "./output.ts";
@@ -81,6 +82,7 @@ export default command({
       caFile: args["tls-ca"],
       downloadsDir: args["downloads-dir"],
     };
+    restartWithSmallHeap();
     const stopped = new Promise<string>((resolve) => {
       for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => resolve(name));
     });

@@ -54,7 +54,11 @@ export function createRevision(ctx: Context, cause: Cause, revision: NewRevision
         ctx.now().toISOString(),
       );
     recordAudit(ctx, cause, { action: "revision.created", subjectId: id, changes: revision.changes.flatMap(forAudit) });
-    ctx.afterCommit.push(() => ctx.fleets.set(id, Promise.resolve(fleet)));
+    ctx.afterCommit.push(() => {
+      // Each takes megabytes, and most devices have left them. One that is still in use is loaded again.
+      for (const old of [...ctx.fleets.keys()]) if (old !== parent?.id) ctx.fleets.delete(old);
+      ctx.fleets.set(id, Promise.resolve(fleet));
+    });
     return getRevision(ctx, id);
   });
 }
