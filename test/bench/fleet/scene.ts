@@ -115,12 +115,14 @@ export async function startFleet(count: number, kind: "synthetic" | "nav2" = "sy
       await swarm.ask("saveAnswers", peers.answers);
       await swarm.ask("connect", peers.site);
       return async () => {
+        const { failedSyncs } = await swarm.tally();
         await swarm.ask("each", "rewind");
         await swarm.ask("each", "hangUp");
         const [serverCpu, robotCpu, started] = [peers.cpuMs(), swarm.cpuMs(), performance.now()];
         await peers.notify(robots.map((robot) => robot.id));
         await swarm.settle(++applies);
         const ms = performance.now() - started;
+        if ((await swarm.tally()).failedSyncs > failedSyncs) throw new Error("the peers refused some robots");
         return { ms, serverCpuMs: peers.cpuMs() - serverCpu, robotCpuMs: swarm.cpuMs() - robotCpu };
       };
     },

@@ -20,7 +20,7 @@ type Enrolment = { url: string; ca: string; apiKey: string; key: string; names: 
 
 const AT_ONCE = 32;
 /** Handshakes beyond a few would only wait. */
-const CONNECTS_AT_ONCE = 4;
+const CONNECTS_AT_ONCE = 8;
 const CLAIM_SECONDS = 590;
 
 const robots: Robot[] = [];

@@ -41,7 +41,7 @@ export async function startPeers(server: TestServer, robots: number, reported: s
   writeFiles(dir, {
     "key.pem": key,
     "cert.pem": cert,
-    "answers/reported": reported,
+    "answers/.keep": "",
     "mosquitto.conf": [
       `user ${username}`,
       "log_dest none",
@@ -56,10 +56,11 @@ export async function startPeers(server: TestServer, robots: number, reported: s
       http {
         access_log off; ${scratch.join(" ")}
         server {
-          listen 127.0.0.1:${port} ssl backlog=${robots + 100};
+          listen 127.0.0.1:${port} ssl reuseport backlog=${robots + 100};
           ssl_certificate ${dir}/cert.pem; ssl_certificate_key ${dir}/key.pem; ssl_protocols TLSv1.3;
           keepalive_requests 2; default_type application/json; root ${dir}/answers;
           error_page 405 =200 $uri;
+          location = /reported { return 200 '${reported}'; }
         }
       }`,
   });
