@@ -3,13 +3,13 @@ import type { Document } from "../document/document.ts";
 import { parseDocument } from "../document/parse.ts";
 import { error, type Problem } from "../document/problem.ts";
 import { childOf, type Value } from "../document/value.ts";
+import { takesBoolean } from "../schema/booleans.ts";
 import { type Field, fieldAt, type SourceFile } from "../schema/schema.ts";
 import type { Device, Fleet, Origin } from "./model.ts";
 import { checkDeviceName } from "./names.ts";
 import { attempt, attemptAsync, below, describePlace, optionalName, placeOf, readMap, readName } from "./origin.ts";
 import { referencesIn } from "./reference.ts";
 import { isSheet, type Scan } from "./scan.ts";
-import { takesBoolean } from "./shape.ts";
 
 const DEVICE_KEYS = ["tags", "metadata", "group"];
 

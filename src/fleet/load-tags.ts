@@ -1,5 +1,6 @@
 import { error, type Problem } from "../document/problem.ts";
 import { childOf, type ValueMap } from "../document/value.ts";
+import { takesBoolean } from "../schema/booleans.ts";
 import { emptySchema } from "../schema/compile.ts";
 import { type FileReader, fieldAt } from "../schema/schema.ts";
 import { schemaOfEntry } from "./entry-schema.ts";
@@ -8,7 +9,6 @@ import { checkTagName, checkTagTypeName } from "./names.ts";
 import { attempt, below, placeOf, readMap } from "./origin.ts";
 import { type Entry, stemOf } from "./scan.ts";
 import { describeMetadata } from "./scope.ts";
-import { takesBoolean } from "./shape.ts";
 
 export async function loadTagType(entry: Entry, files: FileReader, problems: Problem[]): Promise<TagType> {
   const { file } = entry.document;

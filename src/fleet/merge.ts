@@ -1,6 +1,7 @@
 import { Overlay } from "../document/overlay.ts";
 import { startsWith, toPointer } from "../document/pointer.ts";
 import type { Problem } from "../document/problem.ts";
+import { BARE_WORDS } from "../document/read-scalar.ts";
 import {
   childOf,
   isList,
@@ -17,9 +18,6 @@ import { blame, isBare, type Layer, traceLayer } from "./layer.ts";
 import { describeValue } from "./origin.ts";
 import { afterRemoving, afterSetting } from "./removed.ts";
 import { chosenShape, type Shape, shapeAt } from "./shape.ts";
-
-/** The first group matches the words for true. */
-export const BARE_WORD = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
 
 /** A smaller map is as quickly copied. */
 const SMALLEST_OVERLAID = 6;
@@ -205,11 +203,10 @@ export class Merge {
   }
 
   #readWord(replaced: Value | undefined, shape: Shape, word: string): Value {
-    const match = BARE_WORD.exec(word);
-    if (!match || !isBare(this.#layer, [...this.#path])) return word;
-    const meaning = match[1] !== undefined;
+    const meaning = BARE_WORDS.get(word);
+    if (meaning === undefined || !isBare(this.#layer, [...this.#path])) return word;
     if (shape.wantsBoolean || (typeof replaced === "boolean" && shape.types?.has("boolean") !== false)) return meaning;
-    if (!shape.types && typeof replaced === "string" && BARE_WORD.test(replaced) && replaced !== word) {
+    if (!shape.types && typeof replaced === "string" && BARE_WORDS.has(replaced) && replaced !== word) {
       this.#tell("warning", `${word} is written as the text "${word}"; write ${meaning} if you mean a boolean`);
     }
     return word;

@@ -1,6 +1,7 @@
 import { didYouMean } from "../document/nearest.ts";
 import { listNames, type Problem } from "../document/problem.ts";
 import { childOf, isMap, mergeBelow, type Path, type Value } from "../document/value.ts";
+import { takesBoolean } from "../schema/booleans.ts";
 import { chosenField, type Field, type FieldType } from "../schema/schema.ts";
 import type { Config, Policy } from "./model.ts";
 
@@ -85,11 +86,6 @@ export class Shape {
 }
 
 const MOST_KEPT_CHILDREN = 5000;
-
-/** Whether a plain `yes` or `no` is a boolean under these types. */
-export function takesBoolean(types: ReadonlySet<FieldType> | undefined): boolean {
-  return types?.has("boolean") === true && !types.has("string");
-}
 
 function withIntegers(types: ReadonlySet<FieldType>): ReadonlySet<FieldType> {
   return types.has("number") ? new Set([...types, "integer"]) : types;

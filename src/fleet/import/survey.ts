@@ -1,6 +1,6 @@
 import { toPointer } from "../../document/pointer.ts";
+import { BARE_WORDS } from "../../document/read-scalar.ts";
 import { isList, isMap, type Path, sameValue, type Value, type ValueMap, valueAt } from "../../document/value.ts";
-import { BARE_WORD } from "../merge.ts";
 import type { Copy, Stack } from "./pile.ts";
 
 /** Stands for the device's name inside a key. Text files hold no zero bytes. */
@@ -114,7 +114,7 @@ export function readSwitches({ copies }: Stack): { copies: (Copy | undefined)[];
     const switchAt = (document: (typeof documents)[number], at: Path): boolean => {
       const value = valueAt(document.value, at);
       if (isList(value)) return value.every((_, i) => switchAt(document, [...at, String(i)]));
-      return typeof value === "boolean" || (typeof value === "string" && BARE_WORD.test(document.spellingOf(at) ?? ""));
+      return typeof value === "boolean" || (typeof value === "string" && BARE_WORDS.has(document.spellingOf(at) ?? ""));
     };
     const varies =
       holders.length < documents.length ||

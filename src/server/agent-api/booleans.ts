@@ -1,11 +1,12 @@
 import type { Delta } from "../../document/delta.ts";
 import { parseDocument } from "../../document/parse.ts";
 import { toPointer } from "../../document/pointer.ts";
+import { BARE_WORDS } from "../../document/read-scalar.ts";
 import type { Path } from "../../document/value.ts";
+import { takesBoolean } from "../../schema/booleans.ts";
 import { type Field, fieldAt } from "../../schema/schema.ts";
 
-const WORDS = "yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF";
-const WORD = new RegExp(`^(?:${WORDS})$`);
+const WORDS = [...BARE_WORDS.keys()].join("|");
 /** Finds every word that could be a whole plain value, and some that are not. */
 const MAYBE_VALUE = new RegExp(`(?<![^\\s[,:])(?:${WORDS})(?=[ \\t]*(?:[#,\\]}]|$))`, "m");
 /** A key that the quick parser may have respelled: it reads `010` and `1.0` as numbers. */
@@ -23,10 +24,10 @@ export function mayHoldBareWords(base: string, delta: Delta = []): boolean {
 }
 
 function* wordsIn(node: unknown, path: Path): Generator<Path> {
-  if (typeof node === "string" && WORD.test(node)) yield path;
+  if (typeof node === "string" && BARE_WORDS.has(node)) yield path;
   if (typeof node !== "object" || node === null) return;
   for (const [key, child] of Object.entries(node)) {
-    if (typeof child !== "object" && !(typeof child === "string" && WORD.test(child))) continue;
+    if (typeof child !== "object" && !(typeof child === "string" && BARE_WORDS.has(child))) continue;
     if (!Array.isArray(node) && RESPELLED.test(key)) throw new Error("the key's spelling is lost");
     yield* wordsIn(child, [...path, key]);
   }
@@ -46,9 +47,6 @@ function findWords(yaml: string): readonly Path[] {
 
 /** Pointers to the plain `yes`, `no`, `on` and `off` of a valid file that stand for booleans. */
 export function findBooleans(yaml: string, root: Field): string[] {
-  const isBoolean = (path: Path): boolean => {
-    const { types } = fieldAt(root, path);
-    return types?.has("boolean") === true && !types.has("string");
-  };
+  const isBoolean = (path: Path): boolean => takesBoolean(fieldAt(root, path).types);
   return findWords(yaml).filter(isBoolean).map(toPointer);
 }
