@@ -13,6 +13,11 @@ export function printValue(value: Value): string {
   return `{${entries.join(",")}}`;
 }
 
+/** Value text, or `null` for an absent value, as the store and the API have it. */
+export function printOptional(value: Value | undefined): string | null {
+  return value === undefined ? null : printValue(value);
+}
+
 /** Reads value text, and any other YAML. */
 export function parseValue(text: string): Value {
   const cursor = { text, at: 0 };

@@ -1,7 +1,7 @@
 import { keysOf, resolvePath, startsWith, toPointer } from "../document/pointer.ts";
 import { InputError, isError } from "../document/problem.ts";
 import { childOf, isMap, leavesOf, type Path, sameValue, type Value, valueAt } from "../document/value.ts";
-import { printValue } from "../document/value-text.ts";
+import { printOptional } from "../document/value-text.ts";
 import type { Schema } from "../schema/schema.ts";
 import { completeDrafts } from "./complete.ts";
 import { type Draft, draftFile } from "./draft.ts";
@@ -33,8 +33,6 @@ export async function traceFile(fleet: Fleet, device: Device, target: Target): P
   return { draft, stages };
 }
 
-const textOf = (value: Value | undefined): string | null => (value === undefined ? null : printValue(value));
-
 function defaultStep(layer: Step["layer"], schema: Schema, path: Path): Step[] {
   let field = schema.root;
   let [value, place] = [field.default, field.defaultAt];
@@ -43,13 +41,13 @@ function defaultStep(layer: Step["layer"], schema: Schema, path: Path): Step[] {
     [value, place] = field.default === undefined ? [childOf(value, key), place] : [field.default, field.defaultAt];
   }
   if (value === undefined) return [];
-  return [{ layer, value: textOf(value), ...(place ?? { file: schema.source.documents[0]?.name }) }];
+  return [{ layer, value: printOptional(value), ...(place ?? { file: schema.source.documents[0]?.name }) }];
 }
 
 function layerStep(layer: Layer, path: Path, value: Value | undefined): Step {
   if (layer.entry) {
     const { author, reason, createdAt } = layer.entry;
-    return { layer: "patch", value: textOf(value), author, reason, created_at: createdAt };
+    return { layer: "patch", value: printOptional(value), author, reason, created_at: createdAt };
   }
   const { name, origin } = layer.override;
   const trace = layer.unset.some((unset) => startsWith(path, unset)) ? undefined : traceLayer(layer, path);
@@ -61,7 +59,7 @@ function layerStep(layer: Layer, path: Path, value: Value | undefined): Step {
   return {
     layer: "override",
     name,
-    value: textOf(value),
+    value: printOptional(value),
     ...placeOf(trace ? below(origin, "values", ...trace.written) : below(origin, "unset")),
     ...(references?.length && { references }),
   };
@@ -76,19 +74,19 @@ function stepsAt({ draft, stages }: Traced, path: Path): Step[] {
   const inBase = policy?.text ? stages[0] : valueAt(policy?.base?.document.value, path);
   const origin = policy?.text?.origin ?? policy?.base?.origin;
   if (origin && inBase !== undefined)
-    steps.push({ layer: "base", value: textOf(inBase), ...placeOf(below(origin, ...path)) });
+    steps.push({ layer: "base", value: printOptional(inBase), ...placeOf(below(origin, ...path)) });
   for (const [i, layer] of draft.layers.slice(0, stages.length - 1).entries()) {
     if (touches(layer, path)) steps.push(layerStep(layer, path, valueAt(stages[i + 1], path)));
   }
   const final = valueAt(draft.value, path);
   const last = steps.at(-1);
-  if (final !== undefined && last?.value !== textOf(final)) {
+  if (final !== undefined && last?.value !== printOptional(final)) {
     // Nothing above gave this value, so the schema completed it: a default inside a list item, or a computed field.
-    const refilled = steps.findLast(({ layer, value }) => layer.endsWith("_default") && value === textOf(final));
+    const refilled = steps.findLast(({ layer, value }) => layer.endsWith("_default") && value === printOptional(final));
     const completed =
       sameValue(final, valueAt(stages[0], path)) || target.config.schema.source.language === "jsonschema";
     const file = target.config.schema.source.documents[0]?.name;
-    steps.push(refilled ?? { layer: completed ? "config_default" : "computed", value: textOf(final), file });
+    steps.push(refilled ?? { layer: completed ? "config_default" : "computed", value: printOptional(final), file });
   }
   return steps;
 }
@@ -131,7 +129,7 @@ export async function explainFile(
     filepath: target.slot.filepath,
     values: pathsToExplain(draft, pathText).map((path) => ({
       path: toPointer(path),
-      value: textOf(valueAt(draft.value, path)),
+      value: printOptional(valueAt(draft.value, path)),
       steps: stepsAt(traced, path),
     })),
     skipped: [

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { childOf, isList, isMap, type Value, type ValueMap } from "../../src/document/value.ts";
-import { parseValue, printValue } from "../../src/document/value-text.ts";
+import { parseValue, printOptional, printValue } from "../../src/document/value-text.ts";
 import { type Option, SelectField, Switch, TextField } from "../ui/fields.tsx";
 import { asTyped } from "./field-row.tsx";
 import { printMap, quickProblem, readMap, readTyped } from "./metadata.ts";
@@ -17,7 +17,7 @@ interface KeyFieldProps {
 
 function KeyField({ name, schema, required, value, onChange }: KeyFieldProps): VNode {
   const [first] = useState(value);
-  const printed = value === undefined ? null : printValue(value);
+  const printed = printOptional(value);
   // What is typed is kept as typed: `1.` on the way to `1.5` must not turn into `1.0`.
   const [typed, setTyped] = useState(asTyped(printed));
   const [description, choices] = [childOf(schema, "description"), childOf(schema, "enum")];

@@ -4,7 +4,7 @@ import type { Change } from "../../document/document.ts";
 import { formatOfFile, parseDocument } from "../../document/parse.ts";
 import { startsWith, toPointer } from "../../document/pointer.ts";
 import { childOf, isList, isMap, removeAt, sameValue, type Value } from "../../document/value.ts";
-import { printValue } from "../../document/value-text.ts";
+import { printOptional, printValue } from "../../document/value-text.ts";
 import type { Schema, SourceFile } from "../../schema/schema.ts";
 import type { Fleet, Policy } from "../model.ts";
 import { diffLines } from "./lines.ts";
@@ -54,16 +54,15 @@ export function overlapping(planned: readonly Change[], changed: readonly Pick<C
 export function printChanges(
   changes: readonly Change[],
 ): { path: string; before: string | null; after: string | null }[] {
-  const print = (value: Value | undefined): string | null => (value === undefined ? null : printValue(value));
   return changes.flatMap(({ path, before, after }) => {
     const pointer = toPointer(path);
     if (typeof before !== "string" || typeof after !== "string" || !`${before}${after}`.includes("\n")) {
-      return [{ path: pointer, before: print(before), after: print(after) }];
+      return [{ path: pointer, before: printOptional(before), after: printOptional(after) }];
     }
     return diffLines(before, after).map((hunk) => ({
       path: `${pointer}:${hunk.line}`,
-      before: print(hunk.before ?? undefined),
-      after: print(hunk.after ?? undefined),
+      before: printOptional(hunk.before ?? undefined),
+      after: printOptional(hunk.after ?? undefined),
     }));
   });
 }

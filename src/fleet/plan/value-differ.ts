@@ -1,7 +1,7 @@
 import { Overlay } from "../../document/overlay.ts";
 import { toPointer } from "../../document/pointer.ts";
 import { isMap, sameValue, type Value, type ValueMap } from "../../document/value.ts";
-import { printValue } from "../../document/value-text.ts";
+import { printOptional } from "../../document/value-text.ts";
 import type { FileChange } from "./changes.ts";
 
 type Changes = readonly FileChange[];
@@ -46,10 +46,6 @@ const NO_ENTRIES: ValueMap = new Map();
 const baseOf = (map: ValueMap): ValueMap => (map instanceof Overlay ? map.base : map);
 const laidOn = (map: ValueMap): ValueMap => (map instanceof Overlay ? map.changes : NO_ENTRIES);
 
-function textOf(value: Value | undefined): string | null {
-  return value === undefined ? null : printValue(value);
-}
-
 export type ValueDiffer = (before: Value | undefined, after: Value | undefined) => Changes;
 
 /**
@@ -61,7 +57,7 @@ export function createValueDiffer(subject: Pick<FileChange, "kind" | "config_typ
     if (Object.is(before, spot.before) && Object.is(after, spot.after)) return spot.changes;
     if (isMap(before) && isMap(after)) spot.changes = compareMaps(spot, before, after);
     else if (sameValue(before, after)) spot.changes = NONE;
-    else spot.changes = [{ ...subject, path: spot.path, before: textOf(before), after: textOf(after) }];
+    else spot.changes = [{ ...subject, path: spot.path, before: printOptional(before), after: printOptional(after) }];
     spot.before = before;
     spot.after = after;
     return spot.changes;

@@ -1,6 +1,6 @@
 import { fromPointer, toPointer } from "../../document/pointer.ts";
 import type { ValueMap } from "../../document/value.ts";
-import { parseValue, printValue } from "../../document/value-text.ts";
+import { parseValue, printOptional, printValue } from "../../document/value-text.ts";
 import type { Device } from "../../fleet/model.ts";
 import type { Context } from "../context.ts";
 import { getContent, hashOf, putContent } from "../store/contents.ts";
@@ -29,7 +29,7 @@ export function storeInputs({ tags, metadata, patch = [] }: Omit<Device, "name">
       config_type: entry.configType,
       slot: entry.slot,
       path: toPointer(entry.path),
-      value: entry.value === undefined ? null : printValue(entry.value),
+      value: printOptional(entry.value),
       author: entry.author,
       reason: entry.reason,
       created_at: entry.createdAt,

@@ -1,6 +1,6 @@
 import { toPointer } from "../../document/pointer.ts";
 import { error, foldProblems, InputError, isError, type Problem, warning } from "../../document/problem.ts";
-import { printValue } from "../../document/value-text.ts";
+import { printOptional } from "../../document/value-text.ts";
 import { computes } from "../../fleet/complete.ts";
 import type { Fleet, PatchEntry, RenderedDevice, SkippedOverride } from "../../fleet/model.ts";
 import { createDiffer, type FileChange, type FileState, sameSlot, stateOf } from "../../fleet/plan/changes.ts";
@@ -119,7 +119,7 @@ async function withoutStale(
         config_type: configType,
         slot,
         path: pointer,
-        value: value === undefined ? null : printValue(value),
+        value: printOptional(value),
         author,
         reason,
         problem: cause?.message ?? "it no longer fits",

@@ -2,7 +2,7 @@ import { nearestName } from "../../document/nearest.ts";
 import { keysOf, resolvePath, toPointer } from "../../document/pointer.ts";
 import { InputError } from "../../document/problem.ts";
 import { isNumber, type Path, sameValue, type Value, valueAt } from "../../document/value.ts";
-import { parseValue, printValue } from "../../document/value-text.ts";
+import { parseValue, printOptional } from "../../document/value-text.ts";
 import { offer } from "../../fleet/target.ts";
 import type { DeviceValue, FleetValues } from "../../protocol/query.ts";
 import { notFound } from "../api/error.ts";
@@ -98,7 +98,7 @@ async function survey(ctx: Context, question: Question): Promise<Survey> {
       const path: Path = found ?? resolvePath(question.path, keysOf(content));
       const value = valueAt(content, path);
       if (value !== undefined) found = path;
-      const text = value === undefined ? null : printValue(value);
+      const text = printOptional(value);
       if (holders.get(text)?.push(row)) continue;
       holders.set(text, [row]);
       size += text?.length ?? 0;
